@@ -1,5 +1,6 @@
 import { readFile, stat } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import type { ReadDocument, TextDocument } from '../formats/document.js';
 import { charsetOf, decodeText } from '../formats/text.js';
 import { GatewayError, messageOf } from '../model/errors.js';
@@ -20,7 +21,7 @@ export function documentReader(setup: DocumentSetup, http?: HttpClient): ReadDoc
   const trusted = new Set<string>();
   return async (reference, from) => {
     if (!isUrl(reference) && (from === undefined || !isUrl(from))) {
-      return readLocal(resolve(from === undefined ? setup.directory : dirname(from), reference), setup);
+      return readLocal(resolve(from === undefined ? setup.directory : dirname(from), pathOf(reference)), setup);
     }
     const url = URL.parse(reference, from !== undefined && isUrl(from) ? from : undefined);
     if (!url || !isUrl(url.href) || !http) {
@@ -29,6 +30,13 @@ export function documentReader(setup: DocumentSetup, http?: HttpClient): ReadDoc
     if (from === undefined) trusted.add(url.origin);
     return fetchRemote(url, !trusted.has(url.origin), http, setup);
   };
+}
+
+function pathOf(reference: string): string {
+  const url = /^file:/i.test(reference) ? URL.parse(reference) : null;
+  if (url && (url.host === '' || process.platform === 'win32')) return fileURLToPath(url);
+  // Descriptions written on Windows often separate folders its way.
+  return process.platform === 'win32' ? reference : reference.replaceAll('\\', '/');
 }
 
 async function readLocal(file: string, setup: DocumentSetup): Promise<TextDocument> {
@@ -56,14 +64,27 @@ async function fetchRemote(
   setup: DocumentSetup,
 ): Promise<TextDocument> {
   const limits = { rows: Infinity, replySize: setup.limits.descriptionSize };
-  const context = standaloneContext(AbortSignal.timeout(setup.timeout * 1000), limits);
-  const {
-    status,
-    headers,
-    body,
-    url: location,
-  } = await http.send({ method: 'GET', url: url.href, anonymous }, context);
-  if (status >= 500) throw new GatewayError('UPSTREAM_UNAVAILABLE', `Its description gave HTTP ${status}.`, { status });
-  if (status >= 300) throw new SetupError(`Cannot fetch ${url.origin}${url.pathname}: it gave HTTP ${status}.`);
-  return { location, text: decodeText(body, charsetOf(headers['content-type'])) };
+  const context = standaloneContext(AbortSignal.timeout(Math.ceil(setup.timeout * 1000)), limits);
+  const shown = url.origin + url.pathname;
+  const reply = await http.send({ method: 'GET', url: url.href, anonymous }, context).catch((error: unknown) => {
+    if (!(error instanceof GatewayError) || error.code !== 'LIMIT_EXCEEDED') throw error;
+    throw new SetupError(
+      `Cannot fetch ${shown}: it is larger than ${limits.replySize} bytes (limits.descriptionSize).`,
+    );
+  });
+  const { status, headers, body } = reply;
+  if (status >= 500 || status === 429) {
+    throw new GatewayError('UPSTREAM_UNAVAILABLE', `Its description gave HTTP ${status}.`, { status });
+  }
+  if (status >= 300) {
+    const advice = anonymous ? ' Credentials go only to the origin that the configuration names.' : ' Check "auth".';
+    throw new SetupError(
+      `Cannot fetch ${shown}: it gave HTTP ${status}.${status === 401 || status === 403 ? advice : ''}`,
+    );
+  }
+  try {
+    return { location: reply.url, text: decodeText(body, charsetOf(headers['content-type'])) };
+  } catch (error) {
+    throw new SetupError(`Cannot read ${shown}. ${messageOf(error)}`);
+  }
 }
