@@ -125,3 +125,25 @@ export function assembleTables(columns: readonly unknown[][], keys: readonly unk
   }
   return [...tables.values()];
 }
+
+/** The failure of a socket, as Node.js names it. */
+export const isNetworkError = (error: unknown): boolean =>
+  /^(ECONN[A-Z]+|EPIPE|ETIMEDOUT|ENOTFOUND|EAI_AGAIN|E(HOST|NET)(UNREACH|DOWN)|ENOENT)$/.test(
+    String((error as { code?: unknown }).code),
+  );
+
+/** Splits commands into runs whose sizes add up to no more than `limit`. One that is larger goes alone. */
+export function chunked<Item>(items: readonly Item[], limit: number, sizeOf: (item: Item) => number): Item[][] {
+  const chunks: Item[][] = [];
+  let room = 0;
+  for (const item of items) {
+    const size = sizeOf(item);
+    if (size > room || chunks.length === 0) {
+      chunks.push([]);
+      room = limit;
+    }
+    chunks.at(-1)!.push(item);
+    room -= size;
+  }
+  return chunks;
+}

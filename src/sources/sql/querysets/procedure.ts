@@ -39,7 +39,8 @@ export async function planCall(describing: Describing, pieces: readonly Piece[])
   const { dialect, connection } = describing;
   const name = dottedName(pieces, 1);
   if (!dialect.procedure) throw new StatementError('This database has no procedures.', pieces[0]!.start);
-  if (name.length === 0 || findOuter(pieces, startsStatement, 1) >= 0) return undefined;
+  // The catalog covers one database, so a procedure in another is run as any other statement is.
+  if (name.length === 0 || name.length > 3 || findOuter(pieces, startsStatement, 1) >= 0) return undefined;
   const text = textOfTokens(name);
   const fold = (token: Piece | undefined): string | undefined =>
     token?.kind === 'word' && dialect.lexicon.foldsToLower ? token.value.toLowerCase() : token?.value;

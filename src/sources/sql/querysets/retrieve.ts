@@ -60,7 +60,8 @@ export async function describeRetrieve(
   const candidate = subqueryOf({ pieces: pieces!, columns, names, key, sql: program.bound.sql }, describing.dialect);
   const { relation, joins } = await verified(describing, candidate);
   const verbatim = prepare(program.steps[0]!);
-  const reader = new Reader(describing.database, { columns, verbatim, relation, joins }, describing.dates);
+  const starred = selectClauses(pieces!)?.items.some(({ expression }) => expression.at(-1)?.key === '*') ?? false;
+  const reader = new Reader(describing.database, { columns, verbatim, starred, relation, joins }, describing.dates);
   const read = rowReader(columns);
   return {
     operation: {

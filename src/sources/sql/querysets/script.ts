@@ -1,5 +1,5 @@
 import type { Operation } from '../../../model/catalog.js';
-import { GatewayError } from '../../../model/errors.js';
+import { GatewayError, messageOf } from '../../../model/errors.js';
 import type { CallContext } from '../../../model/source.js';
 import { listOf, scalar, setField, type Field, type Row, type TypeRef } from '../../../model/types.js';
 import type { Run } from '../database.js';
@@ -90,18 +90,21 @@ async function resultSets(
 ): Promise<(readonly KnownColumn[])[]> {
   const isDeclared = declared.length > 0 || program.declared.resultSets !== undefined;
   let found = program.call?.procedure.sets;
+  let reason = 'Its result cannot be found without running it.';
   if (!program.call) {
-    const described: KnownColumn[][] = [];
-    const describeAll = async (): Promise<KnownColumn[][]> => {
+    try {
+      const described: KnownColumn[][] = [];
       for (const index of program.steps.keys()) described.push(await describeStep(describing, program, index));
-      return described.filter((columns) => columns.length > 0);
-    };
-    found = isDeclared ? await describing.attempt(describeAll) : await describeAll();
+      found = described.filter((columns) => columns.length > 0);
+    } catch (error) {
+      describing.rethrowOutage(error);
+      reason = `The database refuses to describe it: ${messageOf(error).replace(/\.?$/, '.')} If it is valid, its result must be declared.`;
+    }
   }
   if (!found && !isDeclared) {
     throw new StatementError(
-      `Its result cannot be found without running it. Declare the columns under operations.${program.operation}.columns, ` +
-        'as in `id: Int`; or each result set under `resultSets`, which is [] if there is none.',
+      `${reason} Declare the columns under operations.${program.operation}.columns, as in \`id: Int\`; ` +
+        'or each result set under `resultSets`, which is [] if there is none.',
     );
   }
   const count = program.declared.resultSets?.length ?? Math.max(found?.length ?? 0, declared.length);

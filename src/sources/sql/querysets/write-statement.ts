@@ -43,7 +43,7 @@ export async function writeStatement(
 
   let keys: readonly Column[] = [];
   let keyStep = main;
-  for (const index of isProcedure ? [] : steps.keys()) {
+  for (const index of isProcedure || program.declared.resultSets ? [] : steps.keys()) {
     const found = await describeStep(describing, program, index);
     if (kind !== 'create' || found.length === 0 || index < main) continue;
     keys = resultColumns(describing, program.operation, found, undefined, program.place);

@@ -15,6 +15,8 @@ export interface Readable {
   readonly columns: readonly Column[];
   /** A hand-written statement as it stands. */
   readonly verbatim?: Prepared;
+  /** It selects `*`, so its columns may move when a table changes. */
+  readonly starred?: boolean;
   readonly relation?: Relation | undefined;
   /** The database accepts the relation in a lateral join. */
   readonly joins: boolean;
@@ -73,14 +75,14 @@ export class Reader {
   }
 
   private plan(shape: Shape): Plan {
-    const { columns, verbatim, relation, joins } = this.readable;
+    const { columns, verbatim, starred, relation, joins } = this.readable;
     if (!relation) return { single: verbatim!, read: rowReader(columns), lateral: undefined };
     const rearranged = shape.limit !== undefined || Boolean(shape.offset) || Boolean(shape.orderBy?.length);
     const asWritten = verbatim && !rearranged && !shape.where && (shape.selection ?? columns).length === columns.length;
     const breaksTies = !asWritten && (rearranged || relation.order.length === 0);
     const select = selectFrom(relation, shape, breaksTies, this.database.dialect, this.dates);
     return {
-      single: asWritten ? verbatim : prepare(select.single),
+      single: asWritten && !starred ? verbatim : prepare(select.single),
       read: rowReader(select.columns),
       lateral: joins ? select.lateral() : undefined,
     };

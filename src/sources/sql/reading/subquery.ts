@@ -26,6 +26,11 @@ export interface Query {
 export function subqueryOf(query: Query, dialect: Dialect): Relation | undefined {
   const clauses = selectClauses(query.pieces);
   if (!clauses) return undefined;
+  const { renames, nestsWith, quote } = dialect.syntax;
+  // Columns keep their own names where those tell them apart, so that `SELECT *` survives a change to its table.
+  const byName = new Set(['', ...query.names.map((name) => name.toLowerCase())]).size > query.names.length;
+  const nameAt = (index: number): string =>
+    byName && index < query.names.length ? quote(query.names[index]!) : `_v${index}`;
   const hidden: Pieces[] = [];
   const order: SortKey[] = [];
   for (const { expression, suffix } of clauses.order) {
@@ -36,22 +41,26 @@ export function subqueryOf(query: Query, dialect: Dialect): Relation | undefined
       position = query.columns.length + hidden.push(expression) - 1;
     }
     const rest = suffix.length > 0 ? ` ${textOfTokens(suffix)}` : '';
-    order.push({ expression: `_q._v${position}`, term: (name) => name + rest });
+    order.push({ expression: `_q.${nameAt(position)}`, term: (name) => name + rest });
   }
 
-  const { renames, nestsWith } = dialect.syntax;
   const withClause = clauses.withClause.length > 0 ? [...query.sql(clauses.withClause), ' '] : [];
   const body = [
     ...(nestsWith ? withClause : []),
     ...query.sql(clauses.head),
-    ...hidden.flatMap((expression, index) => [', ', ...query.sql(expression), ` AS _h${index}`]),
+    ...hidden.flatMap((expression, index) => [
+      ', ',
+      ...query.sql(expression),
+      ` AS ${nameAt(query.columns.length + index)}`,
+    ]),
     ...query.sql(clauses.needsTail ? [...clauses.middle, ...clauses.tail] : clauses.middle),
   ];
-  const names = [...query.columns, ...hidden].map((_, index) => `_v${index}`).join(', ');
+  const list = [...query.columns, ...hidden].map((_, index) => nameAt(index)).join(', ');
+  const usesWith = !byName && renames === 'with';
   return {
-    prefix: renames === 'with' ? [`WITH _q (${names}) AS (`, ...body, ') '] : nestsWith ? [] : withClause,
-    from: renames === 'with' ? ['_q'] : ['(', ...body, `) AS _q (${names})`],
-    fields: new Map(query.columns.map((column, index) => [column.name, { column, expression: `_q._v${index}` }])),
+    prefix: usesWith ? [`WITH _q (${list}) AS (`, ...body, ') '] : nestsWith ? [] : withClause,
+    from: usesWith ? ['_q'] : ['(', ...body, byName ? ') AS _q' : `) AS _q (${list})`],
+    fields: new Map(query.columns.map((column, index) => [column.name, { column, expression: `_q.${nameAt(index)}` }])),
     order,
     key: query.key,
   };

@@ -8,6 +8,8 @@ export interface SqlType {
   readonly scalar: ScalarName;
   /** The type that a bound value is cast to. It has no length or scale that would cut the value short. */
   readonly native: string;
+  /** The type as its column has it, where that differs. */
+  readonly declared?: string;
   /** Makes this an array type. */
   readonly element?: SqlType;
   /** The database cannot compare it as the gateway would, so the gateway filters and sorts. */
@@ -52,3 +54,9 @@ export const fitsInt64 = (value: Wire): boolean =>
 export const isUuid = (value: Wire): boolean => /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(String(value));
 
 export const hasNoNul = (value: Wire): boolean => typeof value !== 'string' || !value.includes('\0');
+
+/** Whether a time has no more than so many digits of a second. A database would round the rest away. */
+export function fitsFraction(digits: number): (value: Wire) => boolean {
+  const beyond = new RegExp(`\\.\\d{${digits}}0*[1-9]`);
+  return (value) => !beyond.test(String(value));
+}
