@@ -95,6 +95,7 @@ export const scalarTypes: Readonly<Record<ScalarName, GraphQLScalarType>> = {
   JSON: new GraphQLScalarType({
     name: 'JSON',
     description: 'Any JSON value. A number that a double would change is a string of its digits.',
+    parseValue: (value) => value,
     parseLiteral: jsonOf,
   }),
 };
