@@ -1,28 +1,32 @@
-import { SetupError, type Place } from '../../model/problems.js';
+import type { Place } from '../../model/problems.js';
 import { childElement, childElements, descendants, expandedName, XML, type QName, type XmlElement } from '../xml.js';
 import { builtinType, listType, stringType } from './builtins.js';
 import {
   anyType,
+  missingType,
   type Attribute,
   type ComplexType,
-  type Declaration,
   type Element,
   type Particle,
   type SimpleType,
   type XsdType,
 } from './components.js';
+import {
+  contentOf,
+  declarationOf,
+  derivationOf,
+  isTrue,
+  lazily,
+  standardType,
+  textTypeOf,
+  valuesOf,
+} from './declarations.js';
 import { Labels } from './labels.js';
+import { Links } from './links.js';
 import { DIFFGRAM, isSchemaNamespace, SOAP_ENCODING } from './namespaces.js';
 import { anyContent, occursOf, wildcardOf } from './particles.js';
-import { documentationOf, placeOf, type Definition, type Kind, type SchemaSet } from './schema-set.js';
+import { documentationOf, placeOf, type Definition, type SchemaSet } from './schema-set.js';
 import { restrict, unite } from './simple-types.js';
-
-const isTrue = (node: XmlElement, attribute: string): boolean =>
-  /^\s*(true|1)\s*$/.test(node.attributes.get(attribute) ?? '');
-const contentOf = (type: XmlElement): XmlElement | undefined =>
-  childElement(type, 'complexContent') ?? childElement(type, 'simpleContent');
-const derivationOf = (type: XmlElement): XmlElement | undefined =>
-  childElement(contentOf(type), 'extension') ?? childElement(contentOf(type), 'restriction');
 
 /**
  * Interprets definitions as they are asked for, so a fault in a part of the schema that nothing uses does no harm.
@@ -30,30 +34,19 @@ const derivationOf = (type: XmlElement): XmlElement | undefined =>
  */
 export class ComponentReader {
   readonly labels: Labels;
+  readonly #links: Links;
   readonly #types = new Map<XmlElement, XsdType>();
   readonly #elements = new Map<XmlElement, Element>();
-  readonly #open = new Set<XmlElement>();
-  /** The types derived from each type, and the elements that substitute for each element. */
-  readonly #heirs = new Map<Definition, Definition[]>();
 
   constructor(readonly schemas: SchemaSet) {
     this.labels = new Labels(schemas);
-    for (const heir of schemas.all().toSorted((a, b) => (expandedName(a) < expandedName(b) ? -1 : 1))) {
-      const node = heir.kind === 'type' ? derivationOf((heir.original ?? heir).node) : heir.node;
-      const written = node?.attributes.get(heir.kind === 'type' ? 'base' : 'substitutionGroup');
-      for (const each of written?.match(/\S+/g) ?? []) {
-        const name = schemas.nameIn(each, node!, heir.document);
-        const parent = heir.kind === 'type' && standardType(name) ? undefined : schemas.nearest(heir.kind, name);
-        if (!parent || parent === heir) continue;
-        if (!this.#heirs.get(parent)?.push(heir)) this.#heirs.set(parent, [heir]);
-      }
-    }
+    this.#links = new Links(schemas);
   }
 
   /** A top-level element. One that is not defined is open content, with a warning. */
   element(name: QName, place: Place): Element {
     const found = this.schemas.find('element', name, place);
-    return found ? this.elementOf(found) : { ...name, type: anyType };
+    return found ? this.elementOf(found) : { ...name, type: missingType };
   }
 
   elementOf(definition: Definition): Element {
@@ -65,70 +58,33 @@ export class ComponentReader {
     if (standard) return standard;
     // A schema that forgets its prefix for XML Schema still means the built-in type.
     const builtin = this.schemas.nearest('type', name) ? undefined : builtinType(name.name);
-    const found = builtin ? undefined : this.#find('type', name, place, from);
-    return builtin ?? (found ? this.#type(found.node, found) : anyType);
+    const found = builtin ? undefined : this.#links.find('type', name, place, from);
+    return builtin ?? (found ? this.#type(found.node, found) : missingType);
   }
 
   /** Every named type derived from this one, at any distance. */
   subtypes({ qname }: ComplexType): ComplexType[] {
     const definition = qname && this.schemas.get('type', qname);
     const types = definition
-      ? this.#family(definition)
+      ? this.#links
+          .family(definition)
           .slice(1)
           .map((heir) => this.#type(heir.node, heir))
       : [];
     return types.filter((type) => type.kind === 'complex');
   }
 
-  #family(head: Definition): Definition[] {
-    const family = new Set([head]);
-    for (const member of family) for (const heir of this.#heirs.get(member) ?? []) family.add(heir);
-    return [...family];
-  }
-
-  // Inside a redefinition, its own name means what it replaces.
-  #find(kind: Kind, name: QName, place: Place, from?: Definition): Definition | undefined {
-    const found = this.schemas.find(kind, name, place);
-    return found === from && from?.original ? from.original : found;
-  }
-
-  #name(node: XmlElement, attribute: string, top: Definition): QName | undefined {
-    const written = node.attributes.get(attribute);
-    return written?.trim() ? this.schemas.nameIn(written, node, top.document) : undefined;
-  }
-
-  #referred(kind: Kind, node: XmlElement, top: Definition): Definition | undefined {
-    const name = this.#name(node, 'ref', top);
-    return name && this.#find(kind, name, placeOf(node, top.document.file), top);
-  }
-
   /** The type that a node names in an attribute, or else defines inside itself. */
   #typeIn(node: XmlElement, attribute: string, top: Definition): XsdType | undefined {
-    const name = this.#name(node, attribute, top);
+    const name = this.#links.name(node, attribute, top);
     if (name) return this.type(name, placeOf(node, top.document.file), attribute === 'base' ? top : undefined);
     const inner = childElement(node, 'complexType') ?? childElement(node, 'simpleType');
     return inner && this.#type(inner, top);
   }
 
-  #guarded<Result>(node: XmlElement, top: Definition, work: () => Result): Result {
-    if (this.#open.has(node) || this.#open.size > 200) {
-      const fault = this.#open.has(node) ? 'is defined in terms of itself' : 'is built on more than 200 definitions';
-      throw new SetupError(
-        `"${top.name}" ${fault}. Check its base and ref attributes.`,
-        placeOf(node, top.document.file),
-      );
-    }
-    this.#open.add(node);
-    try {
-      return work();
-    } finally {
-      this.#open.delete(node);
-    }
-  }
-
   #type(node: XmlElement, top: Definition): XsdType {
     let type = this.#types.get(node);
-    type ??= this.#guarded(node, top, () =>
+    type ??= this.#links.guarded(node, top, () =>
       node.name === 'simpleType' ? this.#simple(node, top) : this.#complex(node, top),
     );
     this.#types.set(node, type);
@@ -139,7 +95,7 @@ export class ComponentReader {
     const naming = { label: () => this.labels.of(node), description: documentationOf(node) };
     const [restriction, list, union] = ['restriction', 'list', 'union'].map((name) => childElement(node, name));
     if (restriction)
-      return restrict(textTypeOf(this.#typeIn(restriction, 'base', top)), restriction, naming, this.#warner(top));
+      return restrict(textTypeOf(this.#typeIn(restriction, 'base', top)), restriction, naming, this.#links.warner(top));
     if (list) return listType(textTypeOf(this.#typeIn(list, 'itemType', top)));
     if (!union) return stringType;
     const named = (union.attributes.get('memberTypes')?.match(/\S+/g) ?? []).map((written) =>
@@ -149,16 +105,12 @@ export class ComponentReader {
     return unite(stringType, [...named, ...inner].map(textTypeOf), naming);
   }
 
-  #warner(top: Definition): (message: string, at: XmlElement) => void {
-    return (message, at) => this.schemas.warn(message, placeOf(at, top.document.file));
-  }
-
   #complex(node: XmlElement, top: Definition): XsdType {
     const [content, derivation] = [contentOf(node), derivationOf(node)];
     const body = derivation ?? node;
-    if (this.#isDataSet(body, top)) return { kind: 'open', dataSet: true };
+    if (this.#isDataSet(body, top)) return { kind: 'open', reason: 'dataSet' };
     const label = this.labels.of(node);
-    const baseName = derivation && this.#name(derivation, 'base', top);
+    const baseName = derivation && this.#links.name(derivation, 'base', top);
     const base = baseName && this.#typeIn(derivation!, 'base', top);
     const parent = base?.kind === 'complex' ? base : undefined;
     const extending = derivation?.name === 'extension';
@@ -169,7 +121,7 @@ export class ComponentReader {
       const inner = childElement(derivation, 'simpleType');
       text = textTypeOf(inner ? this.#type(inner, top) : base);
       if (derivation && !extending)
-        text = restrict(text, derivation, { label: () => this.labels.claim(`${label}Value`) }, this.#warner(top));
+        text = restrict(text, derivation, { label: () => this.labels.claim(`${label}Value`) }, this.#links.warner(top));
     } else if (baseName?.namespace === SOAP_ENCODING) {
       particle ??= this.#encodedItems(body, top);
     } else if (extending) {
@@ -200,7 +152,7 @@ export class ComponentReader {
   #isDataSet(body: XmlElement, top: Definition): boolean {
     const items = childElements(childElement(body, 'sequence') ?? body).filter(({ name }) => name !== 'annotation');
     if (items.length !== 2 || items[1]!.name !== 'any') return false;
-    const first = this.#name(items[0]!, 'ref', top);
+    const first = this.#links.name(items[0]!, 'ref', top);
     return (
       items[1]!.attributes.get('namespace') === DIFFGRAM ||
       (first?.name === 'schema' && isSchemaNamespace(first.namespace))
@@ -220,7 +172,7 @@ export class ComponentReader {
   #particles(parent: XmlElement, top: Definition): Particle[] {
     return childElements(parent).flatMap((node): Particle[] => {
       const occurs = occursOf(node);
-      if (occurs.max === 0) return [];
+      if (occurs.max === 0 || this.#links.isNameless(node, top)) return [];
       switch (node.name) {
         case 'sequence':
         case 'all':
@@ -231,9 +183,9 @@ export class ComponentReader {
         case 'any':
           return [{ kind: 'any', ...occurs, wildcard: wildcardOf(node, top.namespace) }];
         case 'group': {
-          const group = this.#referred('group', node, top);
+          const group = this.#links.referred('group', node, top);
           const inner = group
-            ? this.#guarded(group.node, group, () => this.#particles(group.node, group))
+            ? this.#links.guarded(group.node, group, () => this.#particles(group.node, group))
             : [anyContent];
           return [{ kind: 'sequence', ...occurs, particles: inner }];
         }
@@ -256,13 +208,13 @@ export class ComponentReader {
 
   /** The elements that may stand where this one is declared: itself, or the members of its substitution group. */
   #candidates(node: XmlElement, top: Definition): Element[] {
-    const name = this.#name(node, 'ref', top);
+    const name = this.#links.name(node, 'ref', top);
     if (!name) return [this.#element(node, top)];
     const head = isSchemaNamespace(name.namespace)
       ? this.schemas.nearest('element', name)
-      : this.#referred('element', node, top);
-    if (!head) return [{ ...name, type: anyType }];
-    const family = this.#family(head).map((member) => this.elementOf(member));
+      : this.#links.referred('element', node, top);
+    if (!head) return [{ ...name, type: missingType }];
+    const family = this.#links.family(head).map((member) => this.elementOf(member));
     const concrete = family.filter((element) => !element.abstract);
     return concrete.length > 0 ? concrete : family;
   }
@@ -273,10 +225,12 @@ export class ComponentReader {
       { ...declarationOf(node, top), nillable: isTrue(node, 'nillable'), abstract: isTrue(node, 'abstract') },
       () => {
         const own = this.#typeIn(node, 'type', top);
-        const head = own ? undefined : this.#name(node, 'substitutionGroup', top);
+        const head = own ? undefined : this.#links.name(node, 'substitutionGroup', top);
         return (
           own ??
-          (head ? this.#guarded(node, top, () => this.element(head, placeOf(node, top.document.file)).type) : anyType)
+          (head
+            ? this.#links.guarded(node, top, () => this.element(head, placeOf(node, top.document.file)).type)
+            : anyType)
         );
       },
     );
@@ -289,15 +243,15 @@ export class ComponentReader {
     let open = false;
     for (const node of childElements(parent)) {
       if (node.name === 'anyAttribute') open = true;
-      if (node.name === 'attributeGroup' && this.#name(node, 'ref', top)?.namespace !== SOAP_ENCODING) {
-        const group = this.#referred('attributeGroup', node, top);
-        if (!group || this.#guarded(group.node, group, () => this.#addAttributes(group.node, group, attributes)))
+      if (node.name === 'attributeGroup' && this.#links.name(node, 'ref', top)?.namespace !== SOAP_ENCODING) {
+        const group = this.#links.referred('attributeGroup', node, top);
+        if (!group || this.#links.guarded(group.node, group, () => this.#addAttributes(group.node, group, attributes)))
           open = true;
       }
-      if (node.name !== 'attribute') continue;
-      const name = this.#name(node, 'ref', top);
+      if (node.name !== 'attribute' || this.#links.isNameless(node, top)) continue;
+      const name = this.#links.name(node, 'ref', top);
       if (name?.namespace === SOAP_ENCODING) continue;
-      const global = name?.namespace === XML ? undefined : this.#referred('attribute', node, top);
+      const global = name?.namespace === XML ? undefined : this.#links.referred('attribute', node, top);
       const own = name ? { ...name, ...valuesOf(node) } : declarationOf(node, top);
       const declaration = global ? { ...declarationOf(global.node, global), ...valuesOf(node) } : own;
       const type = textTypeOf(this.#typeIn(global?.node ?? node, 'type', global ?? top));
@@ -307,41 +261,4 @@ export class ComponentReader {
     }
     return open;
   }
-}
-
-function standardType({ namespace, name }: QName): XsdType | undefined {
-  if (namespace === SOAP_ENCODING) return builtinType(name) ?? anyType;
-  return isSchemaNamespace(namespace) ? (name === 'anyType' ? anyType : builtinType(name)) : undefined;
-}
-
-function textTypeOf(type: XsdType | undefined): SimpleType {
-  return (type?.kind === 'complex' ? type.text : type?.kind === 'simple' ? type : undefined) ?? stringType;
-}
-
-function declarationOf(node: XmlElement, top: Definition): Declaration {
-  const name = node.attributes.get('name')?.trim();
-  if (!name) throw new SetupError(`This ${node.name} needs a name or a ref.`, placeOf(node, top.document.file));
-  const form = node.attributes.get('form') ?? top.document.root.attributes.get(`${node.name}FormDefault`);
-  return { namespace: node === top.node || form?.trim() === 'qualified' ? top.namespace : '', name, ...valuesOf(node) };
-}
-
-/** Holds only what the node states, so that it can be laid over the declaration that it refers to. */
-function valuesOf(node: XmlElement): Omit<Declaration, keyof QName> {
-  const values = {
-    default: node.attributes.get('default'),
-    fixed: node.attributes.get('fixed'),
-    description: documentationOf(node),
-  };
-  return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined));
-}
-
-// An element's type may contain the element, so it is resolved only when it is needed.
-function lazily(element: Omit<Element, 'type'>, resolve: () => XsdType): Element {
-  let type: XsdType | undefined;
-  return {
-    ...element,
-    get type() {
-      return (type ??= resolve());
-    },
-  };
 }

@@ -53,11 +53,12 @@ export interface ComplexType {
 /** Content that the schema does not describe. */
 export interface OpenType {
   readonly kind: 'open';
-  /** A .NET DataSet, which brings its schema with it. */
-  readonly dataSet?: boolean;
+  /** It is `xs:anyType`, a .NET DataSet (which brings its schema with it), or a type whose definition is missing. */
+  readonly reason: 'anyType' | 'dataSet' | 'missing';
 }
 
-export const anyType: OpenType = { kind: 'open' };
+export const anyType: OpenType = { kind: 'open', reason: 'anyType' };
+export const missingType: OpenType = { kind: 'open', reason: 'missing' };
 
 export interface Declaration extends QName {
   readonly default?: string;

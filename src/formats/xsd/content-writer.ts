@@ -1,7 +1,7 @@
 import { suggestOrList } from '../../model/suggest.js';
 import type { Row } from '../../model/types.js';
 import type { Element } from './components.js';
-import { InvalidValue, within } from './invalid-value.js';
+import { InvalidValue, reject, within } from './invalid-value.js';
 import type { Layout, Slot, Step } from './layout.js';
 import { openElementsOf, writeOpen, type OpenElement } from './open-content.js';
 import type { XmlWriter } from './writer.js';
@@ -53,7 +53,7 @@ class ContentWalk {
   step(step: Step, reserved = 0): string {
     if (step.kind === 'slot') return this.#slot(step, reserved);
     let written = '';
-    for (let round = 0; round < step.max && (round < step.min || this.#waiting(step) > 0); round++) {
+    for (let round = 0; round < step.max && (round < step.min || this.#isWanted(step)); round++) {
       const before = this.#waiting(step);
       written += step.kind === 'sequence' ? this.#sequence(step) : this.#choice(step);
       if (round >= step.min && this.#waiting(step) === before) break;
@@ -90,10 +90,17 @@ class ContentWalk {
     return slots.reduce((sum, slot) => sum + this.#left(slot), 0);
   }
 
+  // Nulls alone do not call for an optional group whose other members are missing.
+  #isWanted(group: Group): boolean {
+    const given = group.slots.filter((slot) => this.#left(slot) > 0);
+    const isOnlyNulls = given.every((slot) => slot.max === 1 && this.#queues.get(slot)!.values[0] === null);
+    return given.length > 0 && (!isOnlyNulls || this.#canWrite({ ...group, min: 1 }));
+  }
+
   #sequence({ steps }: Group): string {
     let written = '';
     for (const [at, step] of steps.entries()) {
-      const recurs = step.kind === 'slot' && step.slot.max > step.max;
+      const recurs = step.kind === 'slot' && step.slot.min > step.min;
       const later = recurs
         ? steps.slice(at + 1).filter((other) => other.kind === 'slot' && other.slot === step.slot)
         : [];
@@ -198,10 +205,4 @@ function rivalsOf(slot: Slot, step: Step): Slot[] {
 
 function quoted(slots: readonly Slot[], separator: string): string {
   return slots.map(({ name }) => `"${name}"`).join(separator);
-}
-
-function reject(field: string, message: string): never {
-  const error = new InvalidValue(message);
-  error.path.push(field);
-  throw error;
 }

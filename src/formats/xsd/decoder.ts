@@ -66,7 +66,8 @@ export class Decoder {
         return (node) => {
           const elements = childElements(node);
           const isDataSet =
-            elements.some(isDiffgram) || (shape.dataSet && elements.every(({ name }) => name === 'schema'));
+            elements.some(isDiffgram) ||
+            (shape.reason === 'dataSet' && elements.every(({ name }) => name === 'schema'));
           return isDataSet ? readDataSet(elements) : readOpen(node);
         };
       case 'array': {

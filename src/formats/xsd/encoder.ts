@@ -5,12 +5,14 @@ import type { Declaration, Element, SimpleType } from './components.js';
 import { writeContent } from './content-writer.js';
 import { writeDataSet } from './data-set.js';
 import { compareValues } from './facets.js';
-import { InvalidValue, within } from './invalid-value.js';
+import { InvalidValue, reject, within } from './invalid-value.js';
 import type { Layout } from './layout.js';
-import { writeAnyType, writeOpenAttribute } from './open-content.js';
+import { writeAnyType, writeOpen, writeOpenAttribute } from './open-content.js';
 import type { Shapes } from './shapes.js';
 import { writeText } from './simple-values.js';
 import { escapeText, XmlWriter } from './writer.js';
+
+const openWriters = { anyType: writeAnyType, dataSet: writeDataSet, missing: writeOpen };
 
 /** Writes the model's values as XML that is valid by its schema. Throws `InvalidValue` for any that cannot be. */
 export class Encoder {
@@ -44,7 +46,7 @@ export class Encoder {
       case 'simple':
         return writer.element(element, '', escapeText(declaredText(element, shape, value, writer)));
       case 'open':
-        return (shape.dataSet ? writeDataSet : writeAnyType)(element, value, writer);
+        return openWriters[shape.reason](element, value, writer);
       case 'array':
         try {
           return this.#object(element, shape.layout, { [shape.item.name]: value }, writer);
@@ -85,6 +87,7 @@ export class Encoder {
     const given = text && (row[text.name] ?? element.fixed ?? element.default);
     if (text && given == null && !layout.content && element.nillable)
       return writer.element(element, attributes + writer.xsiNil(), '');
+    if (text && given == null && !text.type.item && text.type.builtin.lexical) reject(text.name, 'is required.');
     const leading = text
       ? within(text.name, () =>
           escapeText(declaredText(element, text.type, given ?? (text.type.item ? [] : ''), writer)),

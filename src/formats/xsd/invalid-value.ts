@@ -18,3 +18,9 @@ export function within<Result>(step: string | number, work: () => Result): Resul
     throw error;
   }
 }
+
+export function reject(field: string, message: string): never {
+  const error = new InvalidValue(message);
+  error.path.push(field);
+  throw error;
+}

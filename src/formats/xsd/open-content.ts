@@ -18,7 +18,8 @@ import { escapeText, innerXml, type XmlWriter } from './writer.js';
 /*
  * XML that no schema describes, as JSON. An element is its text, null when nil, or an object of its children by local
  * name, with a list for a name that repeats. Such an object also has "@name" for each attribute, "#text", "@xsi:type",
- * "@xmlns" where the namespace differs from the parent's, and "#xml" where text and elements are mixed.
+ * and "#xml" where text and elements are mixed. Children are in their parent's namespace, unless the parent names one
+ * for all of them in "#xmlns", or a child names its own in "@xmlns".
  */
 
 export function isNil({ attributes }: XmlElement): boolean {
@@ -59,12 +60,15 @@ export function readOpen(node: XmlElement, home = node.namespace): unknown {
 
 export function readOpenElements(elements: readonly XmlElement[], home: string): Row {
   if (elements.length <= 2 && elements.some(isDiffgram)) return readDataSet(elements);
+  const shared = elements.every(({ namespace }) => namespace === elements[0]!.namespace)
+    ? elements[0]?.namespace
+    : undefined;
   const byName = new Map<string, unknown[]>();
   for (const element of elements) {
-    const value = readOpen(element, home);
+    const value = readOpen(element, shared ?? home);
     if (!byName.get(element.name)?.push(value)) byName.set(element.name, [value]);
   }
-  const row: Row = {};
+  const row: Row = shared === undefined || shared === home ? {} : { '#xmlns': shared };
   for (const [name, values] of byName) setField(row, name, values.length === 1 ? values[0] : values);
   return row;
 }
@@ -84,8 +88,9 @@ function checkedName(key: string, home: string): QName {
 /** The elements that an object stands for. */
 export function openElementsOf(content: unknown, home: string): OpenElement[] {
   if (!isRow(content)) throw new InvalidValue('must be an object with a key for each element.');
-  return Object.entries(content).flatMap(([key, values]) => {
-    const { namespace, name } = within(key, () => checkedName(key, home));
+  const { '#xmlns': shared, ...elements } = content;
+  return Object.entries(elements).flatMap(([key, values]) => {
+    const { namespace, name } = within(key, () => checkedName(key, typeof shared === 'string' ? shared : home));
     return (Array.isArray(values) ? (values as unknown[]) : [values]).map((value) => ({
       namespace: isRow(value) && typeof value['@xmlns'] === 'string' ? value['@xmlns'] : namespace,
       name,
@@ -105,7 +110,7 @@ export function writeOpen(name: QName, value: unknown, writer: XmlWriter, depth 
   const attributes = new Map<string, string>();
   let content = '';
   for (const [key, inner] of Object.entries(value)) {
-    if (key === '@xmlns' || key === '#xml') continue;
+    if (key === '@xmlns' || key === '#xmlns' || key === '#xml') continue;
     if (key === '#text') content += within(key, () => escapeText(scalarText(inner)));
     else if (key === '@xsi:type')
       attributes.set(
@@ -118,7 +123,7 @@ export function writeOpen(name: QName, value: unknown, writer: XmlWriter, depth 
         within(key, () => writeOpenAttribute(key.slice(1), inner, writer)),
       );
     else {
-      for (const child of openElementsOf({ [key]: inner }, name.namespace)) {
+      for (const child of openElementsOf({ '#xmlns': value['#xmlns'], [key]: inner }, name.namespace)) {
         content += within(key, () => writeOpen(child, child.value, writer, depth + 1));
       }
     }

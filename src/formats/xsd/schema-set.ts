@@ -1,4 +1,3 @@
-import { toError } from '../../model/errors.js';
 import { SetupError, type Place } from '../../model/problems.js';
 import type { ReadDocument, TextDocument } from '../document.js';
 import {
@@ -11,6 +10,7 @@ import {
   type QName,
   type XmlElement,
 } from '../xml.js';
+import { Imports, isRemote } from './imports.js';
 import { isSchemaNamespace, SOAP_ENCODING } from './namespaces.js';
 
 export interface SchemaOptions {
@@ -43,10 +43,13 @@ const kinds = new Map<string, Kind>([
   ...(['element', 'attribute', 'group', 'attributeGroup'] as const).map((kind) => [kind, kind] as const),
 ]);
 
-const isRemote = (location: string): boolean => /^https?:/i.test(location);
 const isBuiltIn = (uri: string): boolean => uri === XML || uri === SOAP_ENCODING || isSchemaNamespace(uri);
 
-export const placeOf = (node: XmlElement, file: string): Place => ({ file, line: node.line, column: node.column });
+export const placeOf = (node: XmlElement, file: string): Place & { readonly file: string } => ({
+  file,
+  line: node.line,
+  column: node.column,
+});
 
 /** The text of an XSD annotation or a WSDL `documentation`. */
 export function documentationOf(node: XmlElement): string | undefined {
@@ -60,19 +63,19 @@ export function documentationOf(node: XmlElement): string | undefined {
 /** Schemas and all that they import and include, with their definitions keyed by namespace URI and local name. */
 export class SchemaSet {
   readonly documents: SchemaDocument[] = [];
-  /** Why the schema of a namespace could not be read. */
-  readonly failures = new Map<string, Error>();
+  readonly imports: Imports;
   readonly #definitions = new Map<string, Definition>();
   readonly #byLocalName = new Map<string, Map<string, Definition>>();
   readonly #seen = new Set<string>();
-  readonly #texts = new Map<string, Promise<TextDocument>>();
   readonly #postponed: { readonly link: XmlElement; readonly from: SchemaDocument }[] = [];
   readonly #warned = new Set<string>();
 
   constructor(
-    private readonly read: ReadDocument,
+    read: ReadDocument,
     private readonly options: SchemaOptions,
-  ) {}
+  ) {
+    this.imports = new Imports(read, (message, place) => this.warn(message, place));
+  }
 
   /** Adds a schema that stands inside another document. */
   async addInline(
@@ -138,14 +141,16 @@ export class SchemaSet {
     const namesakes = this.#byLocalName.get(`${kind} ${name.name}`);
     const exact = namesakes?.get(name.namespace);
     return (
-      exact ?? (namesakes?.size === 1 && !this.failures.has(name.namespace) ? [...namesakes.values()][0] : undefined)
+      exact ??
+      (namesakes?.size === 1 && !this.imports.failures.has(name.namespace) ? [...namesakes.values()][0] : undefined)
     );
   }
 
-  /** `nearest`, with a warning unless the name is exact. */
-  find(kind: Kind, name: QName, place: Place): Definition | undefined {
-    const found = this.nearest(kind, name);
-    if (found?.namespace === name.namespace) return found;
+  /** `nearest`, with a warning unless the name is exact. It never guesses that `asker` means itself. */
+  find(kind: Kind, name: QName, place: Place, asker?: Definition): Definition | undefined {
+    const near = this.nearest(kind, name);
+    if (near?.namespace === name.namespace) return near;
+    const found = near === asker ? undefined : near;
     const outcome = found ? `${expandedName(found)} is used instead` : 'its content is passed through untyped';
     this.warn(`The ${kind} ${expandedName(name)} is not defined, so ${outcome}. Check its prefix and import.`, place);
     return found;
@@ -171,27 +176,12 @@ export class SchemaSet {
   }
 
   async #follow(link: XmlElement, from: SchemaDocument): Promise<void> {
-    const location = link.attributes.get('schemaLocation')!.trim().replaceAll('\\', '/');
     const namespace = link.name === 'import' ? (link.attributes.get('namespace') ?? '') : from.namespace;
     const place = placeOf(link, from.file);
     if (this.documents.length > 5000)
       throw new SetupError('The imports lead to more than 5000 schemas. Look for a loop.', place);
-    const base = isRemote(from.file) ? from.file : from.file.replace(/[^\\/]*$/, '');
-    const key = URL.parse(location, isRemote(base) ? base : undefined)?.href ?? base + location;
-    if (!this.#texts.has(key)) this.#texts.set(key, this.read(location, from.file));
-    let text: TextDocument;
-    try {
-      text = await this.#texts.get(key)!;
-    } catch (thrown) {
-      const error = toError(thrown);
-      const isOwnHost = isRemote(from.file) && URL.parse(key)?.origin === URL.parse(from.file)?.origin;
-      // A service that is down must not end up with a poorer schema than it has when it is up.
-      if (isOwnHost && !(error instanceof SetupError)) throw error;
-      const message = `The schema "${location.replace(/\/\/[^/]*@/, '//')}" was not read. ${error.message}`;
-      if (message.includes('(limits.')) throw new SetupError(message, place);
-      this.failures.set(namespace, new SetupError(message, place));
-      return this.warn(message, place);
-    }
+    const text = await this.imports.read(link.attributes.get('schemaLocation')!, namespace, place);
+    if (!text) return;
     await this.addFile(text, link.name === 'import' ? '' : from.namespace);
     for (const node of childElements(link)) this.#define(node, from, true);
   }

@@ -108,16 +108,22 @@ function spell(type: SimpleType, value: unknown, writer: XmlWriter): string {
     return builtin.name === 'hexBinary' ? bytes.toString('hex').toUpperCase() : bytes.toString('base64');
   }
   if (builtin.scalar === 'Decimal') text = plainDecimal(text) ?? text;
-  // ISO 8601 lets seconds and the offset's colon be left out. XML Schema does not.
-  if (builtin.scalar === 'Time' || builtin.scalar === 'DateTime') {
-    text = text
-      .replace(/((?:^|T)\d\d:\d\d)(?!:)/, '$1:00')
-      .replace(/(:[\d.]+[+-]\d\d)(\d\d)?$/, (_, hours, minutes = '00') => `${hours}:${minutes}`);
-  }
+  if (['Date', 'Time', 'DateTime'].includes(builtin.scalar)) text = strictTime(text);
   if (builtin.lexical?.test(normalize(type, text)) === false) {
     throw new InvalidValue(`must be a valid ${builtin.name}${builtin.example ? `, such as ${builtin.example}` : ''}.`);
   }
   return text;
+}
+
+// ISO 8601 has several spellings of a moment, and XML Schema allows only the fullest.
+function strictTime(text: string): string {
+  const parts = /^(-?\d{4,}-\d\d-\d\d)?(?:[T ]?(\d\d:\d\d)(:\d\d(?:[.,]\d+)?)?)? ?(?:(Z)|([+-]\d\d):?(\d\d)?)?$/.exec(
+    text.toUpperCase(),
+  );
+  if (!parts) return text;
+  const [, date = '', clock, seconds = ':00', utc = '', offset, minutes = '00'] = parts;
+  const time = clock ? `${date && 'T'}${clock}${seconds.replace(',', '.')}` : '';
+  return date + time + (offset ? `${offset}:${minutes}` : utc);
 }
 
 function spellItem(type: SimpleType, value: unknown, writer: XmlWriter): string {

@@ -7,8 +7,8 @@ const escaped = (character: string): string => escapes[character] ?? `&#${charac
 const forbidden = /[^\t\n\r\x20-\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/u;
 
 // Line ends and tabs are written as references wherever a parser would otherwise normalise them.
-const inText = /[&<>\r]/g;
-const inAttribute = /[&<>"\t\n\r]/g;
+const inText = /[&<>\r\x85\u2028\u2029]/g;
+const inAttribute = /[&<>"\t\n\r\x85\u2028\u2029]/g;
 
 function checked(text: string): string {
   const code = forbidden.exec(text)?.[0].charCodeAt(0).toString(16).toUpperCase();

@@ -3,7 +3,8 @@ import { charsetOf, decodeText } from '../../formats/text.js';
 import { childElement, type XmlElement } from '../../formats/xml.js';
 import { parseReply } from '../../formats/xsd/reply.js';
 import { escapeText } from '../../formats/xsd/writer.js';
-import { GatewayError, type ErrorDetails } from '../../model/errors.js';
+import { GatewayError } from '../../model/errors.js';
+import { statusError } from '../../transport/failures.js';
 import type { HttpReply } from '../../transport/http-client.js';
 import { includeAttachments, splitMultipart } from './multipart.js';
 import { ADDRESSING, type SoapVersion } from './ports.js';
@@ -42,12 +43,7 @@ export function readEnvelope(reply: HttpReply): Envelope & { readonly fault?: Xm
   const { status, headers } = reply;
   const mediaType = /^[\w.+-]+\/[\w.+-]+/.exec(headers['content-type'] ?? '')?.[0];
   const subject = `The reply (HTTP ${status}, ${mediaType ?? 'no content type'})`;
-  const details: ErrorDetails = {
-    status,
-    retryable: [408, 429, 502, 503, 504].includes(status),
-    retryAfter: Number(headers['retry-after']) || undefined,
-    extensions: { contentType: mediaType ?? null },
-  };
+  const { details } = statusError(reply, { contentType: mediaType ?? null });
   const failed = status >= 300;
   const reject = (fault: string, cause?: unknown): GatewayError =>
     new GatewayError(failed ? 'UPSTREAM_ERROR' : 'UPSTREAM_INVALID', `${subject} ${fault}.`, { ...details, cause });

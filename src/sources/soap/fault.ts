@@ -78,14 +78,16 @@ function typed(node: XmlElement, element: Element | undefined, decoder: Decoder)
 const stackFrame =
   /\r?\n[ \t]*(?:(?:at|bei|en|à) [\w$.<>`+[\],|/]+ ?\(.*|--- .* ---|\.\.\. \d+ more|File ".*", line \d+.*(?:\r?\n {4}.*)?)/g;
 
-/** .NET and Java put stack traces and internal addresses in their faults. */
+/** .NET and Java put stack traces and internal addresses in their faults. A `{namespace}` is no address. */
 function censor(value: unknown, secrets: readonly string[]): unknown {
   if (Array.isArray(value)) return value.map((item) => censor(item, secrets));
   if (isRow(value)) {
-    const kept = Object.entries(value).filter(([key]) => !/^(stack_?trace|traceback|@xmlns)$/i.test(key));
+    const kept = Object.entries(value).filter(([key]) => !/^(stack_?trace|traceback|[@#]xmlns)$/i.test(key));
     return Object.fromEntries(kept.map(([key, inner]) => [key, censor(inner, secrets)]));
   }
   if (typeof value !== 'string') return value;
-  const text = value.replace(stackFrame, '').replace(/\b(?:https?|net\.tcp):\/\/[^\s'"<>]*[^\s'"<>.,;)]/g, '[URL]');
+  const text = value
+    .replace(stackFrame, '')
+    .replace(/(?<!\{)\b(?:https?|net\.tcp):\/\/[^\s'"<>]*[^\s'"<>.,;)]/g, '[URL]');
   return secrets.reduce((result, secret) => result.replaceAll(secret, '[secret]'), text);
 }

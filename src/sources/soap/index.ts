@@ -1,7 +1,6 @@
 import { encodeInput } from '../../formats/xsd/xsd.js';
 import type { Catalog } from '../../model/catalog.js';
 import { GatewayError, toError } from '../../model/errors.js';
-import { SetupError } from '../../model/problems.js';
 import { defineSource, type BatchRequest, type CallContext, type Setup, type Source } from '../../model/source.js';
 import { isRow, type Row } from '../../model/types.js';
 import { documentReader } from '../../transport/documents.js';
@@ -9,7 +8,7 @@ import { HttpClient } from '../../transport/http-client.js';
 import { addressingHeaders, httpHeaders, readEnvelope, writeEnvelope } from './envelope.js';
 import { faultError } from './fault.js';
 import { loadSecurity, type Security } from './security.js';
-import { describeService, isEndpoint, type Service, type SoapOperation } from './service.js';
+import { describeService, type Service, type SoapOperation } from './service.js';
 import { soapOperationSettings, soapSettings, type SoapOperationSettings, type SoapSettings } from './settings.js';
 import { Wsdl } from './wsdl.js';
 
@@ -18,11 +17,6 @@ export const soapSource = defineSource({
   settings: soapSettings,
   operationSettings: soapOperationSettings,
   async open(settings, setup) {
-    if (settings.endpoint !== undefined && !isEndpoint(settings.endpoint)) {
-      throw new SetupError('The endpoint must be a URL that begins with http:// or https://.', {
-        setting: ['endpoint'],
-      });
-    }
     return new SoapSource(settings, setup, settings.wsSecurity && (await loadSecurity(settings.wsSecurity, setup)));
   },
 });
@@ -116,6 +110,6 @@ function secretsIn(value: unknown, key = ''): string[] {
     return Object.entries(value).flatMap(([name, inner]) =>
       secretsIn(inner, /^(value|#text)$/.test(name) ? key : name),
     );
-  const isSecret = /pass(word|phrase|wd)?$|pwd|secret|token|key|signature|session|authorization/i.test(key);
+  const isSecret = /pass(word|phrase|wd)?$|pwd|secret|token|key|signature|session|auth(orization)?$/i.test(key);
   return isSecret && typeof value === 'string' && value.length >= 4 ? [value] : [];
 }

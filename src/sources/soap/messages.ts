@@ -7,6 +7,7 @@ import {
   type XmlElement,
 } from '../../formats/xml.js';
 import { anyType, type ComplexType, type Element } from '../../formats/xsd/components.js';
+import { standardType } from '../../formats/xsd/declarations.js';
 import { capitalize } from '../../formats/xsd/labels.js';
 import { documentationOf } from '../../formats/xsd/schema-set.js';
 import type { Xsd } from '../../formats/xsd/xsd.js';
@@ -68,21 +69,7 @@ export function readMessages(operation: BoundOperation, wsdl: Wsdl, xsd: Xsd): M
   const { abstract, binding, port } = operation;
   const isRpc = styleOf(binding, port.binding) === 'rpc';
 
-  const partOf = (part: WsdlNode): Part => {
-    const [element, type] = [part.node.attributes.get('element'), part.node.attributes.get('type')];
-    const place = locate(part);
-    if (element === undefined) {
-      const known = type === undefined ? anyType : xsd.components.type(resolveName(type, part.node), place);
-      return {
-        name: part.name,
-        element: { namespace: '', name: part.name, type: known, description: documentationOf(part.node) },
-      };
-    }
-    const name = resolveName(element, part.node);
-    const failure = wsdl.schemas.get('element', name) ? undefined : wsdl.schemas.failures.get(name.namespace);
-    if (failure) throw failure;
-    return { name: part.name, element: xsd.components.element(name, place) };
-  };
+  const partOf = (part: WsdlNode): Part => ({ name: part.name, element: elementOf(part, xsd) });
 
   const messageOf = (direction: 'input' | 'output'): Message | undefined => {
     const [use] = childrenOf(abstract, direction);
@@ -136,6 +123,29 @@ export function readMessages(operation: BoundOperation, wsdl: Wsdl, xsd: Xsd): M
     soapAction: soapAction ?? declared ?? '',
     action: declared || soapAction || defaultAction(operation, input),
   };
+}
+
+/** Hand-written WSDLs mix up `element` and `type`, so each is also tried as the other. */
+function elementOf(part: WsdlNode, { components }: Xsd): Element {
+  const { schemas } = components;
+  const [element, type] = [part.node.attributes.get('element'), part.node.attributes.get('type')];
+  const name = resolveName(element ?? type ?? '', part.node);
+  const place = locate(part);
+  const [asElement, asType] = [schemas.get('element', name), schemas.get('type', name) ?? standardType(name)];
+  if (element === undefined) {
+    const known =
+      type === undefined
+        ? anyType
+        : asElement && !asType
+          ? components.elementOf(asElement).type
+          : components.type(name, place);
+    return { namespace: '', name: part.name, type: known, description: documentationOf(part.node) };
+  }
+  if (asElement) return components.elementOf(asElement);
+  const failure = schemas.imports.failures.get(name.namespace);
+  if (failure) throw failure;
+  if (!asType || schemas.nearest('element', name)) return components.element(name, place);
+  return { ...(standardType(name) ? { namespace: '', name: part.name } : name), type: components.type(name, place) };
 }
 
 function headerPart(header: WsdlNode, wsdl: Wsdl): WsdlNode[] {

@@ -104,6 +104,8 @@ function soapPorts(wsdl: Wsdl, warn: Warn): Port[] {
     warn(`A port is left out. ${message}`, place);
   if (ports.length > 0) return ports;
   const portTypes = wsdl.all('portType');
+  const [failure] = wsdl.schemas.imports.failures.values();
+  if (failure && portTypes.length === 0) throw failure;
   if (used.size > 0 || portTypes.length === 0) {
     throw new SetupError('The WSDL has no binding for SOAP over HTTP. Use the WSDL that holds the service.', {
       file: wsdl.file,

@@ -1,7 +1,8 @@
-import { childElements, type XmlElement } from '../../formats/xml.js';
+import { childElement, childElements, type XmlElement } from '../../formats/xml.js';
 import type { Element } from '../../formats/xsd/components.js';
-import type { Layout } from '../../formats/xsd/layout.js';
+import type { Layout, Slot } from '../../formats/xsd/layout.js';
 import { anyContent } from '../../formats/xsd/particles.js';
+import type { ElementSlot } from '../../formats/xsd/shapes.js';
 import type { Xsd } from '../../formats/xsd/xsd.js';
 import { GatewayError } from '../../model/errors.js';
 import { fieldReader, scalar, type Row, type TypeRef } from '../../model/types.js';
@@ -38,15 +39,15 @@ export function responseCodec(operation: string, message: Message | undefined, x
   const layout = shape.kind === 'object' ? shape.layout : undefined;
   if (layout?.names.size === 0) return nothing;
   const read = xsd.decoder.element(only);
+  const child = layout && onlyChildOf(layout);
   const readBody = ({ body }: Envelope): unknown => {
     const node = body && payloadOf(body, only, layout);
-    return node ? read(node) : null;
+    return node ? read(child?.kind === 'element' ? mended(node, child, xsd) : node) : null;
   };
-  const child = layout && onlyChildOf(layout);
-  if (child === undefined) return { result: xsd.model.typeOf(only.type), read: readBody };
-  const readChild = fieldReader(child);
+  if (!child) return { result: xsd.model.typeOf(only.type), read: readBody };
+  const readChild = fieldReader(child.name);
   return {
-    result: xsd.model.fieldsOf(layout!)[0]!.type,
+    result: xsd.model.fieldsOf(layout)[0]!.type,
     read: (envelope) => readChild((readBody(envelope) ?? {}) as Row) ?? null,
   };
 }
@@ -78,16 +79,29 @@ export function withHeaders(
 }
 
 // A wrapper with declared attributes stays, or their values would be out of reach.
-function onlyChildOf({ slots, attributes, text }: Layout): string | undefined {
-  return slots.length === 1 && attributes.length === 0 && !text ? slots[0]!.name : undefined;
+function onlyChildOf({ slots, attributes, text }: Layout): Slot | undefined {
+  return slots.length === 1 && attributes.length === 0 && !text ? slots[0] : undefined;
 }
 
-/** Services often misname the wrapper, so any element will do that has a child which the right one would have. */
+/** Restores a wrapper's only child where the service has left out its tags, or given it another name. */
+function mended(wrapper: XmlElement, { element, min, max }: ElementSlot, { shapes }: Xsd): XmlElement {
+  if (max > 1 || childElement(wrapper, element.name)) return wrapper;
+  const strangers = childElements(wrapper);
+  const names = element.type.kind === 'complex' ? shapes.layout(element.type).names : undefined;
+  const isUnwrapped = strangers.some(({ name }) => names?.has(name));
+  // Beside an optional child, a stranger may just be newer than the WSDL.
+  const child = isUnwrapped ? wrapper : min > 0 && strangers.length === 1 ? strangers[0] : undefined;
+  return child ? { ...wrapper, children: [{ ...child, namespace: element.namespace, name: element.name }] } : wrapper;
+}
+
+/** Services misname the wrapper or wrap it again, so any element will do that has one of its children. */
 function payloadOf(body: XmlElement, expected: Element, layout: Layout | undefined): XmlElement | undefined {
   const nodes = childElements(body);
   const found =
     nodes.find(({ name }) => name === expected.name) ??
-    nodes.find((node) => childElements(node).some(({ name }) => layout?.names.has(name)));
+    [...nodes, ...nodes.flatMap((node) => childElements(node))].find((node) =>
+      childElements(node).some(({ name }) => layout?.names.has(name)),
+    );
   if (found || nodes.length === 0) return found;
   throw new GatewayError(
     'UPSTREAM_INVALID',

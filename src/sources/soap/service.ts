@@ -3,7 +3,7 @@ import { interpret, type Xsd } from '../../formats/xsd/xsd.js';
 import type { Catalog, Operation } from '../../model/catalog.js';
 import { SetupError } from '../../model/problems.js';
 import type { Setup } from '../../model/source.js';
-import { isUrl } from '../../transport/documents.js';
+import { httpUrl } from '../../transport/settings.js';
 import { boundOperations, isRead, type BoundOperation } from './bound-operations.js';
 import { ConfiguredHeaders } from './configured-headers.js';
 import { obstacleTo, readMessages, type Messages } from './messages.js';
@@ -102,11 +102,8 @@ export function describeService(wsdl: Wsdl, settings: SoapSettings, setup: Setup
   };
 }
 
-export const isEndpoint = (address: string): boolean =>
-  isUrl(address) && URL.canParse(address) && !address.includes('{{');
-
 function addressOf({ address, names, binding, portType }: Port, wsdl: Wsdl): string | undefined {
-  if (address !== undefined && isEndpoint(address)) return address;
+  if (httpUrl.safeParse(address).success && !address!.includes('{{')) return address;
   wsdl.schemas.warn(
     `"${names[0]}" has no HTTP address, so it cannot be called. Set "endpoint".`,
     locate(binding ?? portType),

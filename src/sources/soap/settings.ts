@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { httpSettings } from '../../transport/settings.js';
+import { httpSettings, httpUrl } from '../../transport/settings.js';
 
 const text = z.union([z.string(), z.number().transform(String)]);
 
@@ -18,7 +18,7 @@ const wsSecurity = z.strictObject({
 
 export const soapSettings = httpSettings.extend({
   wsdl: z.string().min(1).describe('The WSDL: a file or URL.'),
-  endpoint: z.string().optional().describe("Replaces the WSDL's service address."),
+  endpoint: httpUrl.optional().describe("Replaces the WSDL's service address."),
   port: z.string().optional().describe('The one port or binding to use.'),
   soapHeaders: z.record(z.string(), z.unknown()).optional().describe('SOAP headers and their values, by element name.'),
   addressing: z.boolean().optional().describe('Whether to send WS-Addressing headers. By default, if the WSDL asks.'),

@@ -1,5 +1,6 @@
 import type { ReadDocument, TextDocument } from '../../formats/document.js';
 import { childElements, expandedName, parseXml, resolveName, type QName, type XmlElement } from '../../formats/xml.js';
+import { isWebPage } from '../../formats/xsd/imports.js';
 import { placeOf, SchemaSet, type SchemaOptions } from '../../formats/xsd/schema-set.js';
 import { SetupError, type Place } from '../../model/problems.js';
 import { didYouMean } from '../../model/suggest.js';
@@ -31,7 +32,7 @@ export class Wsdl {
 
   private constructor(
     readonly file: string,
-    private readonly read: ReadDocument,
+    read: ReadDocument,
     private readonly options: SchemaOptions,
   ) {
     this.schemas = new SchemaSet(read, options);
@@ -59,6 +60,8 @@ export class Wsdl {
     if (exact) return exact;
     const [namesake, another] = this.all(kind).filter((candidate) => candidate.name === name.name);
     if (namesake && !another) return namesake;
+    const failure = this.schemas.imports.failures.get(name.namespace);
+    if (failure) throw failure;
     const hint = didYouMean(
       name.name,
       this.all(kind)
@@ -90,10 +93,12 @@ export class Wsdl {
     for (const link of childElements(node, 'import')) {
       const location = (link.attributes.get('location') ?? link.attributes.get('schemaLocation'))?.trim();
       if (!location) continue;
-      const document = await this.read(location.replaceAll('\\', '/'), file).catch((error: unknown) => {
-        throw error instanceof SetupError ? new SetupError(error.problems[0]!.message, placeOf(link, file)) : error;
-      });
-      if (this.#roots.some((root) => root.file === document.location)) continue;
+      const document = await this.schemas.imports.read(
+        location,
+        link.attributes.get('namespace') ?? '',
+        placeOf(link, file),
+      );
+      if (!document || this.#roots.some((root) => root.file === document.location)) continue;
       const isWsdl = /<(?:[\w.-]+:)?definitions[\s>]/.test(document.text);
       if (isWsdl) await this.#add(parseWsdl(document, this.options), document.location);
       else await this.schemas.addFile(document);
@@ -124,7 +129,7 @@ async function readEntry(
 }
 
 function parseWsdl({ text, location: file }: TextDocument, { limits }: SchemaOptions): XmlElement {
-  if (/^\s*<(!doctype html|html)/i.test(text))
+  if (isWebPage(text))
     throw new SetupError('This is a web page, not a WSDL. Check the address and the credentials.', { file });
   const root = parseXml(text, file, limits.descriptionDepth);
   if (root.name === 'definitions') return root;

@@ -1,0 +1,25 @@
+import { spawnSync } from 'node:child_process';
+
+/** Says why a suite skips. Where SOAP_TOOLS is "required", a missing tool is a failure instead. */
+function available<Found>(found: Found, what: string): Found {
+  if (found) return found;
+  if (process.env.SOAP_TOOLS === 'required') throw new Error(`These tests need ${what}.`);
+  console.warn(`Skipping the tests that need ${what}.`);
+  return found;
+}
+
+const runs = (command, ...args) => spawnSync(command, args).status === 0;
+
+/** Debian's Python packages belong to its own interpreter, which need not be the first on the path. */
+export const pythonWith = (module: string) =>
+  available(
+    ['/usr/bin/python3', 'python3'].find((python) => runs(python, '-c', `import ${module}`)),
+    `Python with ${module}`,
+  );
+
+export const hasCommand = (command: string, argument: string) => available(runs(command, argument), command);
+
+export function corpusFolder() {
+  if (!process.env.CORPUS_DIR) console.warn('Skipping the SOAP corpus: CORPUS_DIR is not set.');
+  return process.env.CORPUS_DIR;
+}
