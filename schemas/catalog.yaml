@@ -42,7 +42,7 @@ paths:
               type: object
               required: [price]
               properties:
-                price: { type: string, format: decimal }
+                price: { type: number, format: decimal }
       responses:
         '200':
           description: The product as it is now.
@@ -67,7 +67,7 @@ components:
       properties:
         id: { type: integer, format: int32 }
         name: { type: string }
-        price: { type: string, format: decimal, description: 'The price of one, in euros.' }
+        price: { type: number, format: decimal, description: 'The price of one, in euros.' }
     Discount:
       type: object
       required: [minQuantity, maxQuantity, percent]
