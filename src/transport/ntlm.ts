@@ -1,11 +1,14 @@
 import { createHmac, randomBytes } from 'node:crypto';
-import digests from 'js-md4';
+import jsMd4 from 'js-md4';
 import type { Dispatcher } from 'undici';
 import { GatewayError } from '../model/errors.js';
 import type { CallContext } from '../model/source.js';
 import { exchange } from './exchange.js';
 import type { HttpReply, HttpRequest } from './message.js';
 import type { AuthSettings } from './settings.js';
+
+// OpenSSL 3 has no MD4. This package exports the function itself, whatever its types say.
+const md4 = jsMd4 as unknown as typeof jsMd4.md4;
 
 interface Lane {
   readonly dispatcher: Dispatcher;
@@ -89,7 +92,7 @@ function authenticateMessage(challenge: Buffer, settings: AuthSettings<'ntlm'>):
   const [length, start] = challenge.length < 48 ? [0, 0] : [challenge.readUInt16LE(40), challenge.readUInt32LE(44)];
   const targetInfo = challenge.subarray(start, start + length);
 
-  const key = hmac(Buffer.from(digests.md4.arrayBuffer(utf16(settings.password))), utf16(user.toUpperCase() + domain));
+  const key = hmac(Buffer.from(md4.arrayBuffer(utf16(settings.password))), utf16(user.toUpperCase() + domain));
   const nonce = randomBytes(8);
   const serverTime = timestampOf(targetInfo);
   const now = Buffer.alloc(8);

@@ -10,12 +10,18 @@ import { objectView, type Variant, variantsOf } from './variants.js';
 export class FormBuilder {
   /** Names for nodes that are not definitions, from which the schemas inside them take theirs. */
   readonly names = new Map<object, string>();
+  /** Choices made in code that must become unions, even of nameless members. */
+  readonly keepApart = new Set<Shape>();
   readonly #named = new Map<string, NamedForm>();
   readonly #forms = new Map<Shape, Form>();
   // Fields are filled in from a queue, since chains of references can run deeper than the stack.
   readonly #pending: (() => void)[] = [];
 
-  constructor(readonly shapes: Shapes) {}
+  /** With `extraKeys`, any object that does not forbid undeclared keys has a field for them. */
+  constructor(
+    readonly shapes: Shapes,
+    readonly options: { readonly extraKeys?: boolean | undefined } = {},
+  ) {}
 
   /** `name` serves where the shape has no schema of its own to be named after. */
   formOf(shape: Shape, name: string): Form {
@@ -137,9 +143,6 @@ export class FormBuilder {
     });
   }
 
-  /** Made-up choices that must become unions even of nameless members. */
-  readonly keepApart = new Set<Shape>();
-
   #object(
     alternatives: readonly Shape[],
     hint: string,
@@ -169,7 +172,9 @@ export class FormBuilder {
           }
           let extra = '_extra';
           while (form.fields.has(extra)) extra += '_';
-          if (others || hasOpen) form.extra = { name: extra, shape: others ?? this.shapes.open };
+          const mayHaveMore =
+            this.options.extraKeys && alternatives.some((shape) => shape.get('additionalProperties') !== false);
+          if (others || hasOpen || mayHaveMore) form.extra = { name: extra, shape: others ?? this.shapes.open };
         });
         return form;
       },

@@ -7,7 +7,6 @@ import type { Shape } from './shape.js';
 /** Gives each form a name of its own, and returns their types. Only then is `typeOf` of a form final. */
 export function modelTypes(forms: readonly NamedForm[]): Record<string, NamedType> {
   nameApart(forms);
-  relaxCycles(forms.filter((form) => form.kind === 'object'));
   return Object.fromEntries(forms.map((form) => [form.name, namedType(form)]));
 }
 
@@ -26,21 +25,6 @@ function nameApart(forms: readonly NamedForm[]): void {
       while (groups.has(form.name));
     }
   }
-}
-
-/** No finite value has a cycle of required objects, and GraphQL refuses such an input type. */
-function relaxCycles(objects: readonly ObjectForm[]): void {
-  const demands = (object: ObjectForm): ObjectForm[] =>
-    [...object.fields.values()].flatMap(({ form, nonNull }) => (nonNull && form.kind === 'object' ? [form] : []));
-  const cyclic = objects.flatMap((object) =>
-    [...object.fields.values()].filter(({ form, nonNull }) => {
-      if (!nonNull || form.kind !== 'object') return false;
-      const reached = new Set([form]);
-      for (const current of reached) for (const next of demands(current)) reached.add(next);
-      return reached.has(object);
-    }),
-  );
-  for (const field of cyclic) field.nonNull = false;
 }
 
 function namedType(form: NamedForm): NamedType {

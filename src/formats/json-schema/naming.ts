@@ -24,7 +24,8 @@ export function definitionName(schema: Row, documents: DocumentSet): string | un
   return isDefinition || (!position.parent.parent && !keyword.test(position.key)) ? position.key : undefined;
 }
 
-const keyword = /^(items|additionalProperties|not|if|then|else|schema|contains)$/;
+const keyword =
+  /^(items|additionalProperties|not|if|then|else|schema|contains|components|additionalItems|allOf|extends)$/;
 
 /**
  * A type name that follows from where a schema stands, and from nothing else: `Order`'s inline `lines` have items
@@ -52,8 +53,9 @@ export function nameByPosition(schema: Row, documents: DocumentSet, given: Reado
     else if (next && key === 'parameters') name += parameterName(next.value as Row);
     else if (next && (key === 'oneOf' || key === 'anyOf')) name += branchName(next);
     else if (!next || !/^(allOf|content|patternProperties|dependentSchemas|dependencies)$/.test(key)) {
-      const isLoose = index === 1 && !keyword.test(key) && key !== 'components' && !Array.isArray(path[0]!.value);
-      name = isLoose && !suffixes.has(key) ? pascalName(key) : name + (suffixes.get(key) ?? '');
+      // Any other key is one under which an author has filed schemas.
+      const isOwn = !keyword.test(key) && !suffixes.has(key) && !Array.isArray(path[index - 1]!.value);
+      name = isOwn ? (index === 1 ? '' : name) + pascalName(key) : name + (suffixes.get(key) ?? '');
       continue;
     }
     index++;

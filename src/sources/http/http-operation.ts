@@ -29,7 +29,7 @@ export class HttpOperation {
   readonly #isRead: boolean;
   #build: ((args: Row) => HttpRequest) | undefined;
 
-  /** Adds the types that the settings call for. Throws `SetupError`. */
+  /** Adds the types that the settings call for. Throws `SetupError`, placed within those settings. */
   constructor(
     readonly endpoint: Endpoint,
     readonly settings: CallSettings,
@@ -42,9 +42,7 @@ export class HttpOperation {
       try {
         return make();
       } catch (error) {
-        throw error instanceof SetupError
-          ? new SetupError(messageOf(error), { setting: ['operations', name, key] })
-          : error;
+        throw error instanceof SetupError ? new SetupError(messageOf(error), { setting: [key] }) : error;
       }
     };
     const kind = kindOf(method, settings);

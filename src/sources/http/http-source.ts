@@ -2,6 +2,7 @@ import { DocumentSet } from '../../formats/json-schema/document-set.js';
 import type { Catalog } from '../../model/catalog.js';
 import { type Problem, SetupError } from '../../model/problems.js';
 import type { BatchRequest, CallContext, Setup, Source } from '../../model/source.js';
+import { legalName } from '../../model/spelling.js';
 import { documentReader } from '../../transport/documents.js';
 import { statusError } from '../../transport/failures.js';
 import { HttpClient } from '../../transport/http-client.js';
@@ -45,7 +46,8 @@ export class HttpSource implements Source {
         this.#operations.set(endpoint.name, new HttpOperation(endpoint, own, types, this.#http));
       } catch (error) {
         if (!(error instanceof SetupError)) throw error;
-        problems.push(...error.problems);
+        const start = ['operations', settingsKey(setup, endpoint.name)];
+        problems.push(...error.problems.map((problem) => ({ ...problem, setting: [...start, ...problem.setting!] })));
       }
     }
     if (problems.length > 0) throw new SetupError(problems);
@@ -70,11 +72,17 @@ export class HttpSource implements Source {
   }
 }
 
+/** Settings may stand under the description's name for an operation, or under GraphQL's spelling of that. */
+function settingsKey({ operations }: Pick<Setup<unknown>, 'operations'>, operation: string): string {
+  return Object.hasOwn(operations, operation) ? operation : legalName(operation);
+}
+
 export function settingsOf<Settings>(
   setup: Setup<Settings>,
   operation: string,
 ): Setup<Settings>['operations'][string] | undefined {
-  return Object.hasOwn(setup.operations, operation) ? setup.operations[operation] : undefined;
+  const key = settingsKey(setup, operation);
+  return Object.hasOwn(setup.operations, key) ? setup.operations[key] : undefined;
 }
 
 export function checkBaseUrl(url: string, setting: readonly string[]): void {

@@ -26,6 +26,7 @@ export const serviceSettings = httpSettings.extend({
   baseUrl: z.string().optional().describe("The service's URL, with its base path."),
   connection: z.string().optional().describe('Settings as one string: swagger=…;baseurl=…;[Header]=value.'),
   remoteRefs: z.boolean().optional().describe('False keeps a $ref from fetching from another host.'),
+  extraKeys: z.boolean().optional().describe('Gives every object that may hold undeclared keys an _extra field.'),
   ...switches,
 });
 export type ServiceSettings = z.output<typeof serviceSettings>;

@@ -25,7 +25,7 @@ export function openDocument(spec: string, settings: ServiceSettings, setup: Set
   return new HttpSource(settings, setup, async (documents, http) => {
     const document = checked(await documents.open(spec), spec, documents);
     return documents.settle(() => {
-      const builder = new FormBuilder(new Shapes(documents));
+      const builder = new FormBuilder(new Shapes(documents), settings);
       return readService({ document, documents, builder, http }, settings, setup);
     });
   });

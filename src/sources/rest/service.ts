@@ -55,7 +55,7 @@ export async function readService(
   const byName = drafts.toSorted((a, b) => (a.name < b.name ? -1 : 1));
 
   return documents.settle(() => {
-    const builder = new FormBuilder(new Shapes(documents));
+    const builder = new FormBuilder(new Shapes(documents), settings);
     for (const { name, reply, body, template } of byName) {
       const variables = template.variables.map((variable) => [variable.schema, `${name} ${variable.name}`] as const);
       for (const [schema, hint] of [
@@ -86,7 +86,7 @@ export async function readService(
 function nameOf(schema: Record<string, unknown>, hint: string, documents: DocumentSet): string {
   const { title } = schema;
   if (typeof title === 'string' && /^[A-Za-z]\w*( \w+){0,2}$/.test(title) && !/\bschema\b/i.test(title)) return title;
-  const file = /([^/\\]+?)(\.schema)?\.(json|ya?ml)$/i.exec(documents.placeOf(schema).file ?? '')?.[1];
+  const file = /([^/\\]+?)(\.schema)?\.(json|ya?ml)(#inferred)?$/i.exec(documents.placeOf(schema).file ?? '')?.[1];
   return file && pascalName(file) && file !== 'schema' ? file : hint;
 }
 
