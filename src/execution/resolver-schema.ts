@@ -11,6 +11,7 @@ import {
   type GraphQLResolveInfo,
   type GraphQLSchema,
 } from 'graphql';
+import { toError } from '../model/errors.js';
 import { isRow, type Row } from '../model/types.js';
 import type { Parent } from '../references/values.js';
 import { bindingOf } from '../schema/binding.js';
@@ -19,11 +20,13 @@ import { FieldPlan } from './field-plan.js';
 import type { RequestContext } from './request-context.js';
 import { compileResolver, documentDistance } from './resolve.js';
 import { dataReader, leafConverter, memberFinder, mismatched, missing } from './result-values.js';
+import { attempt } from './row-matcher.js';
 
 type Path = GraphQLResolveInfo['path'];
 
 interface Execution {
-  readonly request: Promise<RequestContext>;
+  readonly admitted: Promise<RequestContext>;
+  request?: RequestContext;
   readonly roots: Map<string, FieldPlan>;
   readonly loaders: Map<FieldPlan, DataLoader<Parent, unknown>>;
   /** Each resolved field's plan, and the row that it was resolved on. */
@@ -32,7 +35,7 @@ interface Execution {
 
 /**
  * A copy of the schema with ordinary resolvers, for graphql-js's own `execute` and for other servers. It batches, caches
- * and checks access as the compiled executor does, at the cost of a promise for each field.
+ * and checks access as the compiled executor does, at the cost of a promise for each row.
  */
 export function resolverSchema(
   schema: GraphQLSchema,
@@ -41,23 +44,30 @@ export function resolverSchema(
   // graphql-js makes one object of variable values for each execution, whatever context it is given.
   const executions = new WeakMap<object, Execution>();
 
-  const resolve: GraphQLFieldResolver<Row, unknown> = async (row, _, context, info) => {
-    let execution = executions.get(info.variableValues);
-    execution ??= { request: begin(context), roots: new Map(), loaders: new Map(), visited: new WeakMap() };
+  const resolve: GraphQLFieldResolver<Row, unknown> = (row, _, context, info) => {
+    const known = executions.get(info.variableValues);
+    const execution: Execution = known ?? {
+      admitted: begin(context),
+      roots: new Map(),
+      loaders: new Map(),
+      visited: new WeakMap(),
+    };
     executions.set(info.variableValues, execution);
     const plan = planOf(info, execution);
     execution.visited.set(info.path, { plan, row });
-    const request = await execution.request;
-    let value: unknown;
-    try {
-      const isData = plan.binding!.kind === 'data';
-      value = isData
-        ? dataReader(plan)(row, info.variableValues, request)
-        : await fetch(plan, row, info, execution, request);
-    } catch (error) {
-      value = error;
+    const { request } = execution;
+    if (request && plan.binding!.kind === 'data') {
+      return checked(
+        attempt(() => dataReader(plan)(row, info.variableValues, request)),
+        info.returnType,
+        plan,
+        request,
+      );
     }
-    return checked(value, info.returnType, plan, request);
+    return execution.admitted.then(async (admitted) => {
+      execution.request = admitted;
+      return checked(await fetch(plan, row, info, execution, admitted).catch(toError), info.returnType, plan, admitted);
+    });
   };
 
   const resolvers = Object.values(schema.getTypeMap()).flatMap((type): [string, object][] => {

@@ -30,7 +30,7 @@ export const missing = (plan: FieldPlan): GatewayError =>
 
 export function mismatched(plan: FieldPlan, value: unknown, wanted: string): GatewayError {
   const kind = Array.isArray(value) ? 'a list' : typeof value === 'object' ? 'an object' : `a ${typeof value}`;
-  return invalid(plan, `should be ${wanted}, but the source gave ${kind} that is not.`);
+  return invalid(plan, `should be ${wanted}, which the source's value (${kind}) is not.`);
 }
 
 /** Puts a value that is not null into its scalar's or enum's form, or throws. */

@@ -45,7 +45,7 @@ export function addRowRules(source: SourceNode, config: SourceConfig, linker: Li
       }
     };
     const outcome = linker.attempt([...setting, 'rows'], `row rule of ${operation.id}`, () => {
-      if (operation.kind === 'mutation' || operation.subject || types.length === 0) {
+      if (operation.kind === 'mutation' || types.length === 0) {
         throw new SetupError('A row rule goes on a query that returns the rows. To confine a write, use "bind".');
       }
       const rule = checkFilter(parseFilter(rows), { target: shape, prepare: linker.prepare });

@@ -31,7 +31,13 @@ export function reliedOn({ name, common }: SourceConfig, { config }: LoadedConfi
   const targets = config.references
     .filter(({ to }) => to.startsWith(`${name}.`))
     .map(({ to }) => to.slice(name.length + 1));
-  return new Set([...targets, ...Object.values(common.operations).flatMap(({ batch }) => batch?.via ?? [])]);
+  // Rules on an excluded list still guard the other ways to its rows.
+  const guarded = Object.entries(common.operations).flatMap(([key, { rows, fields }]) => (rows || fields ? key : []));
+  return new Set([
+    ...targets,
+    ...guarded,
+    ...Object.values(common.operations).flatMap(({ batch }) => batch?.via ?? []),
+  ]);
 }
 
 /** Opens and describes a source. One that fails gives a node that is `down`, so that the pass can go on. */

@@ -51,11 +51,11 @@ export interface Abilities {
  * `count`, `update` and `delete` get a `where` argument over those rows. It reaches the source as the request's
  * predicate, within the list's `abilities.where`, and holds together with the call's own arguments. `count` returns an
  * integer. `insert` takes new rows as the parameter `rows`, and `update` takes new values as `set`. `write` is any
- * other change to those rows.
+ * other change to those rows, and `lookUp` reads one of them.
  */
 export interface Subject {
   readonly list: string;
-  readonly action: 'count' | 'insert' | 'update' | 'delete' | 'write';
+  readonly action: 'lookUp' | 'count' | 'insert' | 'update' | 'delete' | 'write';
 }
 
 export interface Link {

@@ -85,8 +85,10 @@ function equalityOf(expression: Expression): Equality | undefined {
   if (expression.kind !== 'relation' || (expression.operator !== 'eq' && expression.operator !== 'match'))
     return undefined;
   const { left, right } = expression;
-  if (isTarget(left)) return isTarget(right) ? undefined : { target: left, values: [right] };
-  return isTarget(right) ? { target: right, values: [left] } : undefined;
+  const [target, value] = isTarget(left) ? [left, right] : [right, left];
+  if (!isTarget(target) || isTarget(value)) return undefined;
+  const isMatch = expression.operator === 'match' && value.kind === 'placeholder' && !value.operator;
+  return { target, values: [isMatch ? { ...value, operator: 'in' } : value] };
 }
 
 function inputFieldsOf(type: TypeRef, source: SourceNode): readonly Field[] {

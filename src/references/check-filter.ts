@@ -51,7 +51,8 @@ export function checkOperand(operand: Operand, scope: Scope): Term {
   if (operand.operator && operand.operator !== 'in') {
     fail(`A placeholder with "${operand.operator}" is a condition by itself, and cannot be compared.`, operand.at);
   }
-  return toScalar(checkPlaceholder(operand, scope), operand.text, operand.at);
+  const read = toScalar(checkPlaceholder(operand, scope), operand.text, operand.at);
+  return operand.operator === 'in' && read.scalar === 'JSON' ? { ...read, many: true } : read;
 }
 
 /** Checks a filter against the types in scope. Every `target` in it is a field of the target's rows. */

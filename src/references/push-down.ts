@@ -56,7 +56,8 @@ export function pushDown(condition: Condition, abilities: Abilities['where'], sl
       return of.length === 1 ? of[0] : { kind: 'or', of };
     }
     const field = able(left, operator);
-    const each = isMany(right);
+    // Open JSON may turn out to be a list.
+    const each = isMany(right) || reads[0]!.scalar === 'JSON';
     if (field === undefined || (each && (!alone || operator !== 'eq'))) return undefined;
     // A value that cannot be converted differs from every row, which a null slot cannot say.
     if (operator === 'ne' && !alwaysConverts(reads[0]!, as)) return undefined;

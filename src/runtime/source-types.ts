@@ -8,18 +8,12 @@ import { importModule } from './import-module.js';
 
 type Load = () => Promise<unknown>;
 
-/** The shipped plugins import the package itself, so they are found at run time like any other. */
-const shipped =
-  (name: string): Load =>
-  async () =>
-    ((await import(`../../plugins/${name}.js`)) as { default: unknown }).default;
-
 const builtIn: Readonly<Record<string, Load>> = {
   sql: async () => (await import('../sources/sql/index.js')).sqlSource,
   openapi: async () => (await import('../sources/openapi/index.js')).openapiSource,
   rest: async () => (await import('../sources/rest/index.js')).restSource,
   soap: async () => (await import('../sources/soap/index.js')).soapSource,
-  json: shipped('json'),
+  json: async () => (await import('../../plugins/json.js')).default,
 };
 
 /** The built-in source types and those of the configuration's plugins, which may replace them. */

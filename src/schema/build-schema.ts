@@ -50,7 +50,7 @@ export function buildSchema(graph: Graph): GraphQLSchema {
 
 function rootField(operation: OperationNode, argumentTypes: ArgumentTypes, outputs: OutputTypes): FieldConfig {
   const { source, subject, result } = operation;
-  const takesWhere = subject && subject.action !== 'insert' && subject.action !== 'write';
+  const takesWhere = subject && ['count', 'update', 'delete'].includes(subject.action);
   const list = takesWhere ? source.operations.get(subject.list) : operation.filterable ? operation : undefined;
   const rows = list && { type: rowTypeOf(list), isList: list === operation };
   const { args, read } = fieldArguments(argumentTypes, source, operation.parameters, rows);
