@@ -34,7 +34,7 @@ describe('references', () => {
       {
         a: { $ref: '#spot' },
         b: { $ref: 'urn:example:b' },
-        c: { $ref: 'https://schemas.invalid/v1/c.json' },
+        c: { $ref: 'https://schemas.invalid/v1/c' },
         d: { $dynamicRef: '#node' },
       },
       {
@@ -214,6 +214,18 @@ describe('links', () => {
     });
     expect(await data('{ user(id: 1) { bossPosts { url } ownPosts { url } } }')).toEqual({
       user: { bossPosts: [{ url: '/posts?id=9&state=open' }], ownPosts: [{ url: '/posts?id=1' }] },
+    });
+  });
+
+  test('take a required parameter that they leave out from the first request, and leave optional ones as arguments', async () => {
+    const parameters = [id('query'), { name: 'state', in: 'query', schema: text }];
+    const responses = { 200: { ...content(object({ url: text })), links: { again: { operationId: 'it' } } } };
+    const { data } = await api(
+      { '/it': { get: { operationId: 'it', parameters, responses } } },
+      { answer: ({ url }) => ({ url }) },
+    );
+    expect(await data('{ it(id: 5) { again(state: "x") { url } } }')).toEqual({
+      it: { again: { url: '/it?id=5&state=x' } },
     });
   });
 

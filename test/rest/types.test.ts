@@ -30,6 +30,7 @@ describe('objects', () => {
     ['oneOf with an enum of null', { oneOf: [text, { enum: [null] }] }],
     ['nullable beside allOf', { allOf: [ref('Text')], nullable: true }],
     ['nullable beside $ref', { ...ref('Text'), nullable: true }],
+    ['a branch that says only nullable', { oneOf: [text, { nullable: true }] }],
     ['a nullable branch', { anyOf: [text, { type: 'string', nullable: true }] }],
   ])('a required field may be null by %s', async (_, note) => {
     const schemas = { Text: text, Row: object({ note, id: text }, { required: ['note', 'id'] }) };
@@ -261,6 +262,21 @@ describe('unions', () => {
     );
     expect((await sent('mutation { it(input: { b: "x" }) }')).text).toBe('{"b":"x"}');
     expect((await error('mutation { it(input: { a: "x", b: "x" }) }')).message).toMatch(/only one of a, b/);
+  });
+
+  test('many choices at once give one object, not their product', async () => {
+    const choice = (n) => ({ oneOf: [object({ [`a${n}`]: text }), object({ [`b${n}`]: text })] });
+    const { data } = await reading({ allOf: Array.from({ length: 30 }, (_, n) => choice(n)) }, { a0: 'x', b29: 'y' });
+    expect(await data('{ it { a0 b29 } }')).toEqual({ it: { a0: 'x', b29: 'y' } });
+  });
+
+  test('a discriminator is not filled in with a name that its enum forbids', async () => {
+    const schemas = {
+      User: object({ type: { enum: ['user', 'guest'] } }, { discriminator: { propertyName: 'type' } }),
+      Admin: { allOf: [ref('User'), object({ level: integer })] },
+    };
+    const { sent } = await writing(ref('User'), undefined, { schemas });
+    expect((await sent('mutation { it(input: { Admin: { level: 1 } }) }')).text).toBe('{"level":1}');
   });
 
   test('an input names its member, and gets its discriminator', async () => {

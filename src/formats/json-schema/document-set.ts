@@ -161,7 +161,12 @@ export class DocumentSet {
     // A schema's $id is often where it is published, while its neighbours are at hand beside the file.
     const home = base?.replace(/[^/]*$/, '');
     const nearby = home && byId?.startsWith(home) && isUrl(home) ? byId.slice(home.length) : address;
-    const candidates = [locate(nearby, location), locate(address, location), byId && isUrl(byId) ? byId : undefined];
+    const named = !home || /\.\w+$/.test(nearby) ? [nearby] : [nearby, `${nearby}.json`];
+    const candidates = [
+      ...named.map((name) => locate(name, location)),
+      locate(address, location),
+      byId && isUrl(byId) ? byId : undefined,
+    ];
     let failure: Error | undefined;
     for (const candidate of new Set(candidates)) {
       if (candidate === undefined) continue;

@@ -17,7 +17,11 @@ export function toWire(value: unknown, form: Form): unknown {
       const member = form.members.find(({ form: { name } }) => name === (value as Row).__typename);
       if (!member) return value;
       const row = objectToWire(value as Row, member.form);
-      if (form.discriminator !== undefined && member.tags.length > 0) row[form.discriminator] ??= member.tags[0];
+      if (form.discriminator === undefined) return row;
+      // Some documents name a discriminator whose listed values are not the members' names.
+      const allowed = member.shape?.properties.get(form.discriminator)?.values;
+      const tag = allowed ? allowed.find((one) => one !== null && member.tags.includes(String(one))) : member.tags[0];
+      if (tag !== undefined) row[form.discriminator] ??= tag;
       return row;
     }
     case 'enum':

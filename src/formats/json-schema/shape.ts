@@ -93,7 +93,9 @@ export class Shape {
       (types
         ? types.includes('null')
         : !values && (byChoice.length > 0 ? byChoice.every(Boolean) : this.types.length === 0)) ||
-      this.choices.some(({ branches }) => branches().some((branch) => branch.declaredTypes?.includes('null'))));
+      this.choices.some(({ branches }) =>
+        branches().some((branch) => branch.declaredTypes?.includes('null') || branch.get('nullable') === true),
+      ));
   }
 
   get properties(): ReadonlyMap<string, Shape> {

@@ -20,7 +20,7 @@ export function variantsOf(shape: Shape): Variant[] {
     const { shapes, parts } = current;
     const open = current.choices.filter((choice) => !via.includes(choice) && !refines(choice, current));
     // Several choices at once would multiply, so an object takes the fields of them all instead.
-    const choice = open.length > 1 && current.types.join() === 'object' ? undefined : open[0];
+    const choice = open.length > 1 && isObject(current, open) ? undefined : open[0];
     const add = (variant: Variant): void => void found.set(`${variant.shape.id}`, variant);
     if (!choice || found.size > maxVariants) {
       if (!current.isVoid) add({ shape: current, branch, via });
@@ -33,11 +33,22 @@ export function variantsOf(shape: Shape): Variant[] {
     );
     if (choice.kind === 'subtypes') add({ shape: rest, branch: rest, via: [...via, choice], isBase: true });
     for (const taken of choice.branches()) {
-      if (!taken.isVoid && !clashes(rest, taken)) visit(narrowed(rest, taken), taken, [...via, choice]);
+      if (!isNullBranch(taken) && !clashes(rest, taken)) visit(narrowed(rest, taken), taken, [...via, choice]);
     }
   };
   visit(shape, shape, []);
   return [...found.values()];
+}
+
+function isObject({ types }: Shape, choices: readonly Choice[]): boolean {
+  const possible =
+    types.length > 0 ? types : choices.flatMap(({ branches }) => branches()).flatMap((branch) => branch.types);
+  return possible.length > 0 && possible.every((type) => type === 'object');
+}
+
+/** OpenAPI 3.0 has no null type, so a branch that says only `nullable` stands for it. */
+function isNullBranch(branch: Shape): boolean {
+  return branch.isVoid || (branch.origins.length === 0 && branch.get('nullable') === true && branch.types.length === 0);
 }
 
 /** A branch keeps its own type, and so its name, unless what stands beside the choice has fields that it lacks. */
@@ -47,19 +58,15 @@ function narrowed(rest: Shape, branch: Shape): Shape {
   const inner = branch.choices.flatMap(({ branches }) => branches());
   const has = (name: string): boolean =>
     branch.properties.has(name) || (inner.length > 0 && inner.every(({ properties }) => properties.has(name)));
-  if (![...rest.properties.keys()].every(has) || branch.origins.length === 0) return both;
-  const types = branch.types.length > 0 || branch.choices.length > 0;
-  if (types && rest.choices.length === 0 && (branch.properties.size > 0 || inner.length > 0) && !rest.get('items')) {
-    // The branch may only narrow a property whose type is given beside the choice.
-    const untyped = [...rest.properties].some(
-      ([name, { types }]) =>
-        types.length > 0 &&
-        branch.properties.get(name)?.declaredTypes === undefined &&
-        !branch.properties.get(name)?.origins.length,
-    );
-    if (!untyped || inner.length > 0) return branch;
-  }
-  return both;
+  const isWhole = branch.origins.length > 0 && (branch.properties.size > 0 || inner.length > 0);
+  if (!isWhole || rest.choices.length > 0 || rest.get('items') || ![...rest.properties.keys()].every(has)) return both;
+  // The branch may only narrow a property whose type is given beside the choice.
+  const isTyped = (own: Shape | undefined): boolean =>
+    !!own && (own.declaredTypes !== undefined || own.origins.length > 0);
+  const standsAlone = [...rest.properties].every(
+    ([name, { types }]) => types.length === 0 || isTyped(branch.properties.get(name)),
+  );
+  return standsAlone || inner.length > 0 ? branch : both;
 }
 
 function clashes(rest: Shape, branch: Shape): boolean {
@@ -72,7 +79,12 @@ function clashes(rest: Shape, branch: Shape): boolean {
 
 /** Whether the branches are rules about one object's fields, rather than different kinds of object. */
 function refines(choice: Choice, shape: Shape): boolean {
-  if (choice.kind === 'subtypes' || choice.owner?.discriminator || shape.properties.size === 0) return false;
+  if (choice.kind === 'subtypes' || choice.owner?.discriminator) return false;
+  if (shape.properties.size === 0) {
+    return choice
+      .branches()
+      .every(({ required, properties, choices }) => required.size > 0 && properties.size + choices.length === 0);
+  }
   return choice.branches().every((branch) => {
     if (branch.types.some((type) => type !== 'object')) return false;
     const isInline = branch.parts[0]?.$ref === undefined;

@@ -4,6 +4,7 @@ import { fieldReader, type Row } from '../../model/types.js';
 import type { HttpRequest } from '../../transport/message.js';
 import { isHeaderValue } from '../../transport/settings.js';
 import type { Endpoint, Parameter } from './endpoint.js';
+import { mediaKind } from './media-types.js';
 import { encoderFor, encodeStrictly, expand, pairsOf } from './styles.js';
 
 export const templateVariable = /\{([^{}]+)\}/g;
@@ -25,7 +26,10 @@ export function requestBuilder(
   return (args) => {
     const headers = { ...fixed };
     const payload = body?.write(args);
-    if (payload) headers['content-type'] = contentType ?? payload.contentType;
+    // A configured type may say more of a body, but cannot make it another kind.
+    if (payload)
+      headers['content-type'] =
+        contentType && mediaKind(contentType) === mediaKind(payload.contentType) ? contentType : payload.contentType;
     for (const [parameter, read] of headerValues) {
       const value = read(args);
       if (value == null) continue;

@@ -76,10 +76,15 @@ function readLink(
     if (typeof value === 'object') throw new Unusable(`the value of "${key}" is not a plain one`);
     return [target.field.name, value as Scalar] as const;
   });
-  const unbound = to.endpoint.parameters.find(
-    ({ field }) => field.nonNull && !bound.some(([target]) => target === field.name),
-  );
-  if (unbound) throw new Unusable(`it gives no value for "${unbound.name}"`);
+
+  for (const { field, name: wanted, in: place } of to.endpoint.parameters) {
+    if (!field.nonNull || bound.some(([target]) => target === field.name)) continue;
+    // Links often leave out what every call of the service takes, such as a tenant's header.
+    const isShared =
+      place !== 'path' && from.endpoint.parameters.some((each) => each.name === wanted && each.in === place);
+    if (!isShared) throw new Unusable(`it gives no value for "${wanted}"`);
+    bound.push([field.name, `$request.${place}.${wanted}`]);
+  }
 
   const on = bound.map(([target, value]): Link['on'][number] => {
     if (typeof value !== 'string' || !/^\$|\{\$/.test(value)) return { target, constant: value };
