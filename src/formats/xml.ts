@@ -1,8 +1,9 @@
-import { SaxesParser } from 'saxes';
+import { SaxesParser, type SaxesAttributePlain } from 'saxes';
 import { messageOf } from '../model/errors.js';
 import { SetupError } from '../model/problems.js';
 
 export const XML = 'http://www.w3.org/XML/1998/namespace';
+export const XSI = 'http://www.w3.org/2001/XMLSchema-instance';
 
 export interface XmlElement {
   /** The namespace URI; empty for none. */
@@ -22,6 +23,14 @@ export interface QName {
   readonly name: string;
 }
 
+/** Follows the parser down a document, so that elements can be consumed as they close and need not all be kept. */
+export interface Guide {
+  /** The guide for a child that has just opened, if it needs one. */
+  enter?(child: XmlElement): Guide | undefined;
+  /** What takes the place of the element, now that it is complete. */
+  close?(element: XmlElement): XmlElement;
+}
+
 type Prefixes = XmlElement['prefixes'];
 type OpenElement = { -readonly [Key in keyof XmlElement]: XmlElement[Key] };
 
@@ -30,7 +39,7 @@ const noChildren: XmlElement['children'] = [];
 const outermost = copyOf({ xml: XML });
 
 /** Reads a document into a tree. A DTD is refused, so no entity is ever fetched or expanded. Throws `SetupError`. */
-export function parseXml(text: string, file: string, maxDepth = 256): XmlElement {
+export function parseXml(text: string, file: string, maxDepth = 256, guide?: Guide): XmlElement {
   // .NET writes control characters as references, which only XML 1.1 allows. That version treats a few literal
   // characters differently, so it serves only where there are none.
   const lenient = /&#(?:x0*1?[\da-f]|0*[12]?\d|0*3[01]);/i.test(text) && !/[\x7f-\x9f\u2028]/.test(text);
@@ -39,13 +48,15 @@ export function parseXml(text: string, file: string, maxDepth = 256): XmlElement
   // Children wait here until their parent closes: an array grown by `push` takes several times the memory.
   const waiting: XmlElement['children'] = [];
   const starts: number[] = [];
+  const guides = [guide];
+  let written: SaxesAttributePlain[] | undefined;
   const names = new Map<string, readonly [prefix: string, local: string]>();
   let root: XmlElement | undefined;
   let [line, column] = [1, 1];
 
   const split = (written: string): readonly [string, string] => {
     let parts = names.get(written);
-    if (!parts) names.set(written, (parts = splitName(written)));
+    if (!parts) names.set(interned(written), (parts = splitName(written).map(interned) as [string, string]));
     return parts;
   };
   const addText = (content: string): void => void (open.length > 0 && waiting.push(content));
@@ -58,48 +69,32 @@ export function parseXml(text: string, file: string, maxDepth = 256): XmlElement
     line = parser.column === 0 ? parser.line - 1 : parser.line;
     column = Math.max(1, parser.column - tag.name.length - 1);
   });
+  parser.on('attribute', (attribute) => void (written ??= []).push(attribute));
   parser.on('opentag', (tag) => {
     if (open.length >= maxDepth) throw new Error(`Elements nest deeper than ${maxDepth} (limits.descriptionDepth).`);
-    const written = tag.attributes as Record<string, string>;
-    const inherited = open[open.length - 1]?.prefixes ?? outermost;
-    let declared: Record<string, string> | undefined;
-    let attributes: Map<string, string> | undefined;
-    for (const key in written) {
-      if (isDeclaration(key)) (declared ??= copyOf(inherited))[key.slice(6)] = written[key]!;
-      else attributes ??= new Map();
-    }
-    const prefixes = declared ?? inherited;
-    if (attributes) {
-      for (const key in written) {
-        if (isDeclaration(key)) continue;
-        const [prefix, local] = split(key);
-        attributes.set(prefix ? `{${boundTo(prefix, prefixes)}}${local}` : local, written[key]!);
-      }
-    }
+    const inherited = open.at(-1)?.prefixes ?? outermost;
+    const prefixes = written ? prefixesIn(written, inherited) : inherited;
+    const attributes = written ? attributesIn(written, prefixes) : noAttributes;
+    written = undefined;
     const [prefix, name] = split(tag.name);
     const namespace = boundTo(prefix, prefixes);
-    const element = {
-      namespace,
-      name,
-      attributes: attributes ?? noAttributes,
-      prefixes,
-      children: noChildren,
-      line,
-      column,
-    };
+    const element = { namespace, name, attributes, prefixes, children: noChildren, line, column };
     root ??= element;
+    guides.push(guides[open.length]?.enter?.(element));
     starts.push(waiting.push(element));
     open.push(element);
   });
   parser.on('closetag', () => {
-    open.pop()!.children = waiting.splice(starts.pop()!);
+    const element = open.pop()!;
+    const start = starts.pop()!;
+    element.children = waiting.length === start + 1 ? [waiting.pop()!] : waiting.splice(start);
+    waiting[start - 1] = guides.pop()?.close?.(element) ?? element;
   });
   parser.on('text', addText);
   parser.on('cdata', addText);
 
   try {
-    // Templates and editors leave blank lines before the declaration. Moving them behind it keeps lines true.
-    parser.write(text.replace(/^(\s+)(<\?xml\s[^>]*>)/, '$2$1')).close();
+    parser.write(withoutLateDeclaration(text)).close();
   } catch (error) {
     const reason = messageOf(error).replace(/^\d+:\d+: /, '');
     throw new SetupError(`The XML cannot be read: ${reason}`, { file, line: parser.line, column: parser.column });
@@ -144,9 +139,40 @@ export function parseExpandedName(text: string, otherwise = ''): QName {
   return { namespace: end < 0 ? otherwise : text.slice(1, end), name: text.slice(end + 1) };
 }
 
+/** The engine's one copy of a text. Two such compare at once, where slices of a document compare slowly. */
+export function interned(text: string): string {
+  return Object.keys({ [text]: true })[0]!;
+}
+
+// Templates put blank lines before the declaration, and publishers their licence. Blanking it keeps positions true.
+function withoutLateDeclaration(text: string): string {
+  const found = /<\?xml\s[^<>]*>/.exec(text.slice(0, 20_000));
+  if (!found?.index || /\S/.test(text.slice(0, found.index).replace(/<!--.*?-->/gs, ''))) return text;
+  return text.replace(found[0], found[0].replace(/\S/g, ' '));
+}
+
 function splitName(written: string): [prefix: string, local: string] {
   const colon = written.indexOf(':');
   return [written.slice(0, Math.max(0, colon)), written.slice(colon + 1)];
+}
+
+function prefixesIn(written: readonly SaxesAttributePlain[], inherited: Prefixes): Prefixes {
+  let own: Record<string, string> | undefined;
+  for (const { name, value } of written) {
+    if (isDeclaration(name) && inherited[name.slice(6)] !== value)
+      (own ??= copyOf(inherited))[name.slice(6)] = interned(value);
+  }
+  return own ?? inherited;
+}
+
+function attributesIn(written: readonly SaxesAttributePlain[], prefixes: Prefixes): XmlElement['attributes'] {
+  let attributes: Map<string, string> | undefined;
+  for (const { name, value } of written) {
+    if (isDeclaration(name)) continue;
+    const [prefix, local] = splitName(name);
+    (attributes ??= new Map()).set(prefix ? `{${boundTo(prefix, prefixes)}}${local}` : local, value);
+  }
+  return attributes ?? noAttributes;
 }
 
 function isDeclaration(attribute: string): boolean {
@@ -156,6 +182,8 @@ function isDeclaration(attribute: string): boolean {
 function boundTo(prefix: string, prefixes: Prefixes): string {
   const namespace = prefixes[prefix];
   if (namespace !== undefined || prefix === '') return namespace ?? '';
+  // Servers that build their XML from strings tend to forget this one.
+  if (prefix === 'xsi') return XSI;
   throw new Error(`The prefix "${prefix}" is not declared. Add xmlns:${prefix}.`);
 }
 

@@ -147,6 +147,11 @@ it('finds the result where a service misnames, drops or adds a wrapper', async (
   });
 });
 
+it('reads nil from a service that forgets to declare xsi', async () => {
+  const reply = replyOf('<result xsi:nil="true"/>').replace(/ xmlns:xsi="[^"]*"/, '');
+  expect(await (await plainService()).call('{ Get }', reply)).toMatchObject({ data: { Get: null }, errors: undefined });
+});
+
 describe('MTOM', () => {
   const file = Buffer.from([...Array(256).keys(), 13, 10, 45, 45, 13, 10]);
   const type =

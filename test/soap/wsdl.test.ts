@@ -268,6 +268,7 @@ describe('imports', () => {
 describe('files', () => {
   it.for([
     ['a byte-order mark', (text) => `\ufeff${text}`],
+    ['a licence before the declaration', (text) => `<!-- Licence -->\n<?xml version="1.0"?>${text}`],
     ['UTF-16', (text) => iconv.encode(text, 'utf-16')],
     [
       'a declared code page',

@@ -2,7 +2,7 @@ import { suggestOrList } from '../../model/suggest.js';
 import type { Row } from '../../model/types.js';
 import type { Element } from './components.js';
 import { InvalidValue, reject, within } from './invalid-value.js';
-import type { Layout, Slot, Step } from './layout.js';
+import type { Layout, Slot, SlotStep, Step } from './layout.js';
 import { openElementsOf, writeOpen, type OpenElement } from './open-content.js';
 import type { XmlWriter } from './writer.js';
 
@@ -92,6 +92,7 @@ class ContentWalk {
 
   // Nulls alone do not call for an optional group whose other members are missing.
   #isWanted(group: Group): boolean {
+    if (this.#isOutOfTurn(group)) return false;
     const given = group.slots.filter((slot) => this.#left(slot) > 0);
     const isOnlyNulls = given.every((slot) => slot.max === 1 && this.#queues.get(slot)!.values[0] === null);
     return given.length > 0 && (!isOnlyNulls || this.#canWrite({ ...group, min: 1 }));
@@ -113,13 +114,12 @@ class ContentWalk {
   }
 
   #choice(choice: Group): string {
-    while (this.#order.length > 0 && this.#left(this.#order.at(-1)!) === 0) this.#order.pop();
-    const wished = this.#order.at(-1);
+    const wished = this.#wished();
     let best: Step | undefined;
     let most = 0;
     for (const step of choice.steps) {
       const given = step.slots.filter((slot) => this.#left(slot) > 0);
-      if (given.length === 0) continue;
+      if (given.length === 0 || (choice.inRepeat && this.#isOutOfTurn(step) && choice.steps.some(isOptional))) continue;
       // What decides, in turn: the caller's order, a branch that can be completed, values, and then explicit nulls.
       const weights = given.map((slot): number =>
         slot === wished ? 1e9 : this.#queues.get(slot)!.values[0] === null ? 1 : 1e3,
@@ -141,7 +141,8 @@ class ContentWalk {
     return this.#left(slot) > 0 || slot.kind === 'any' || (slot.kind === 'element' && slot.element.nillable === true);
   }
 
-  #slot({ slot, min, max, wildcard }: Extract<Step, { kind: 'slot' }>, reserved: number): string {
+  #slot(step: SlotStep, reserved: number): string {
+    const { slot, min, max, wildcard } = step;
     const queue = this.#queues.get(slot);
     if (!queue && min === 0) return '';
     const limit = Math.min(max, Math.max(min, this.#left(slot) - reserved));
@@ -151,11 +152,11 @@ class ContentWalk {
       for (; count < limit && queue && queue.next < queue.values.length; count++) {
         const value = queue.values[queue.next];
         if (wildcard && !wildcard.allows((value as OpenElement).namespace)) break;
-        if (count >= min && this.#isAnothersTurn(slot)) break;
+        if (count >= min && this.#isOutOfTurn(step)) break;
         written +=
           slot.max > 1 && !wildcard ? within(queue.next, () => this.#one(slot, value)) : this.#one(slot, value);
+        if (this.#wished() === slot) this.#order.pop();
         queue.next++;
-        if (this.#order.at(-1) === slot) this.#order.pop();
       }
       // Whether open content may be left out is for the service to say: .NET declares it required regardless.
       for (; count < min && slot.kind !== 'any'; count++) {
@@ -172,14 +173,16 @@ class ContentWalk {
     });
   }
 
-  #isAnothersTurn(slot: Slot): boolean {
-    return (
-      slot.max === Infinity &&
-      this.#queues.get(slot)!.next > 0 &&
-      this.#order.length > 0 &&
-      this.#order.at(-1) !== slot &&
-      this.#order.includes(slot)
-    );
+  /** The field that comes next in the caller's order. */
+  #wished(): Slot | undefined {
+    while (this.#order.length > 0 && this.#left(this.#order.at(-1)!) === 0) this.#order.pop();
+    return this.#order.at(-1);
+  }
+
+  /** Whether the caller's order keeps this step's values for a later round. */
+  #isOutOfTurn(step: Step): boolean {
+    const wished = step.inRepeat ? this.#wished() : undefined;
+    return wished !== undefined && !canBeginWith(wished, step);
   }
 
   #one(slot: Slot, value: unknown): string {
@@ -192,6 +195,12 @@ class ContentWalk {
 
 function isOptional(step: Step): boolean {
   return step.min === 0 || (step.kind !== 'slot' && step.steps[step.kind === 'choice' ? 'some' : 'every'](isOptional));
+}
+
+function canBeginWith(slot: Slot, step: Step): boolean {
+  if (step.kind === 'slot') return step.slot === slot;
+  const required = step.kind === 'sequence' ? step.steps.findIndex((inner) => !isOptional(inner)) : -1;
+  return step.steps.some((inner, at) => (required < 0 || at <= required) && canBeginWith(slot, inner));
 }
 
 /** The fields in the other branches of each choice that this field is in. */

@@ -1,4 +1,4 @@
-import { childElement, type QName, type XmlElement } from '../xml.js';
+import { childElement, interned, type QName, type XmlElement } from '../xml.js';
 import { builtinType, stringType } from './builtins.js';
 import { anyType, type Declaration, type Element, type SimpleType, type XsdType } from './components.js';
 import { isSchemaNamespace, SOAP_ENCODING } from './namespaces.js';
@@ -21,9 +21,13 @@ export function textTypeOf(type: XsdType | undefined): SimpleType {
 }
 
 export function declarationOf(node: XmlElement, top: Definition): Declaration {
-  const name = node.attributes.get('name')!.trim();
+  const name = interned(node.attributes.get('name')!.trim());
   const form = node.attributes.get('form') ?? top.document.root.attributes.get(`${node.name}FormDefault`);
-  return { namespace: node === top.node || form?.trim() === 'qualified' ? top.namespace : '', name, ...valuesOf(node) };
+  return {
+    namespace: node === top.node || form?.trim() === 'qualified' ? interned(top.namespace) : '',
+    name,
+    ...valuesOf(node),
+  };
 }
 
 /** Holds only what the node states, so that it can be laid over the declaration that it refers to. */

@@ -19,6 +19,30 @@ interface Target {
   readonly read?: Read;
 }
 
+const isText = (child: XmlElement | string): boolean => typeof child === 'string';
+const none: XmlElement['children'] = [];
+
+/** An element whose content has already been replaced by its value. */
+export class DecodedElement implements XmlElement {
+  readonly namespace: string;
+  readonly name: string;
+  readonly attributes: XmlElement['attributes'];
+  readonly prefixes: XmlElement['prefixes'];
+  readonly children = none;
+  readonly line = 0;
+  readonly column = 0;
+
+  constructor(
+    node: XmlElement,
+    readonly value: unknown,
+  ) {
+    this.namespace = node.namespace;
+    this.name = node.name;
+    this.attributes = node.attributes;
+    this.prefixes = node.prefixes;
+  }
+}
+
 /**
  * Reads XML into the model's values, compiling a reader for each type when it is first met. It accepts what real
  * services send: children in any order or in the wrong namespace, and elements newer than the schema.
@@ -33,6 +57,7 @@ export class Decoder {
     const preset = element.fixed ?? element.default;
     let read: Read | undefined;
     return (node) => {
+      if (node instanceof DecodedElement) return node.value;
       read ??= this.#type(element.type);
       if (isNil(node)) return this.#nil(element, node, read);
       return read(preset !== undefined && node.children.length === 0 ? { ...node, children: [preset] } : node);
@@ -59,8 +84,7 @@ export class Decoder {
       case 'simple': {
         const read = textReader(shape);
         // Some services put markup where they promise a string.
-        return (node) =>
-          read(node.children.every((child) => typeof child === 'string') ? textOf(node) : innerXml(node), node);
+        return (node) => read(node.children.every(isText) ? textOf(node) : innerXml(node), node);
       }
       case 'open':
         return (node) => {
@@ -152,9 +176,7 @@ export class Decoder {
       for (const child of node.children) {
         if (typeof child === 'string') continue;
         const namesakes = targets.get(child.name);
-        const target =
-          namesakes &&
-          (namesakes.find(({ namespace }) => namespace === child.namespace) ?? stray(child, namesakes, node));
+        const target = namesakes && (inNamespace(namesakes, child.namespace) ?? stray(child, namesakes, node));
         const slot = target?.slot;
         if (slot && slot.max > 1) (row[slot.name] as unknown[]).push(target.read ? target.read(child) : child);
         else if (slot && !Object.hasOwn(row, slot.name)) setField(row, slot.name, target.read!(child));
@@ -164,7 +186,7 @@ export class Decoder {
             'UPSTREAM_INVALID',
             `The reply's <${node.name}> has several <${child.name}> elements, but its schema allows one.`,
           );
-        if (slot) sequence?.push(slot.name);
+        if (target?.read) sequence?.push(target.slot.name);
       }
 
       for (const { name, layout: inner } of rounds) {
@@ -179,6 +201,11 @@ export class Decoder {
       return row;
     };
   }
+}
+
+function inNamespace(targets: readonly Target[], namespace: string): Target | undefined {
+  for (const target of targets) if (target.namespace === namespace) return target;
+  return undefined;
 }
 
 function elementsOf(slot: Slot): Element[] {

@@ -36,7 +36,7 @@ export async function readXsd(reference: string, read: ReadDocument, options: Xs
   const document = await read(reference);
   await schemas.addFile(document);
   await schemas.finish();
-  const { components, model, encoder, decoder } = interpret(schemas);
+  const { components, model, encoder, decoder, guides } = interpret(schemas);
   const element = components.elementOf(chooseRoot(schemas, document.location, options.root));
   const type = model.typeOf(element.type);
   const readRoot = decoder.element(element);
@@ -46,7 +46,10 @@ export async function readXsd(reference: string, read: ReadDocument, options: Xs
     types: model.collect(),
     encode: (value) => `<?xml version="1.0" encoding="utf-8"?>${encodeInput(() => encoder.element(element, value))}`,
     decode(xml) {
-      const root = typeof xml === 'string' ? parseReply(xml, 'The document') : xml;
+      const root =
+        typeof xml === 'string'
+          ? parseReply(xml, 'The document', {}, { enter: (node) => guides.of(element.type, node) })
+          : xml;
       if (root.name === element.name) return readRoot(root);
       throw new GatewayError('UPSTREAM_INVALID', `The document's root is <${root.name}>, not <${element.name}>.`);
     },

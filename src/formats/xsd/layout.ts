@@ -13,10 +13,12 @@ export type Slot = { readonly name: string; min: number; max: number } & (
 );
 
 /** The content model, with each particle tied to the field that feeds it. */
-export type Step = Occurs & { readonly slots: readonly Slot[] } & (
+export type Step = Occurs & { readonly slots: readonly Slot[]; readonly inRepeat?: boolean } & (
     | { readonly kind: 'slot'; readonly slot: Slot; readonly wildcard?: Wildcard }
     | { readonly kind: 'sequence' | 'choice'; readonly steps: readonly Step[] }
   );
+
+export type SlotStep = Extract<Step, { kind: 'slot' }>;
 
 /** Which field holds each part of a complex type. The model, the encoder and the decoder all follow it. */
 export interface Layout {
@@ -55,7 +57,7 @@ export function layOut(type: Content, labels: Labels): Layout {
   }));
 
   const slots = new Map<unknown, Slot>();
-  const use = (key: unknown, { min, max }: Occurs, create: () => Slot, wildcard?: Wildcard): Step => {
+  const use = (key: unknown, { min, max }: Occurs, create: () => Slot, wildcard?: Wildcard): SlotStep => {
     const slot = slots.get(key) ?? create();
     slots.set(key, slot);
     if (slot.kind === 'any' && wildcard) slot.wildcards.push(wildcard);
@@ -68,7 +70,8 @@ export function layOut(type: Content, labels: Labels): Layout {
     if (particle.kind === 'element') {
       const { element } = particle;
       const key = expandedName(element);
-      return use(key, particle, () => ({ kind: 'element', name: elementNames.get(key)!, element, ...none }));
+      const step = use(key, particle, () => ({ kind: 'element', name: elementNames.get(key)!, element, ...none }));
+      return { ...step, inRepeat: repeats };
     }
     if (particle.kind === 'any') {
       return use(
@@ -87,7 +90,7 @@ export function layOut(type: Content, labels: Labels): Layout {
     const steps = particle.particles.map((inner) => stepOf(inner, repeats || particle.max > 1));
     const inside = [...new Set(steps.flatMap((step) => step.slots))];
     if (particle.max > 1 && inside.filter(({ kind }) => kind === 'element').length > 1) interleaved = true;
-    return { kind: particle.kind, min: particle.min, max: particle.max, steps, slots: inside };
+    return { kind: particle.kind, min: particle.min, max: particle.max, steps, slots: inside, inRepeat: repeats };
   };
 
   const content = type.particle && stepOf(type.particle, false);

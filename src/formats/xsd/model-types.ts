@@ -19,6 +19,7 @@ export class ModelTypes {
   // Definitions wait their turn, because types refer to each other in circles and in very long chains.
   readonly #waiting = new Map<string, () => NamedType>();
   readonly #fields = new Map<Layout, Field[]>();
+  readonly #signatures = new Map<Layout, ReadonlyMap<string, string>>();
 
   constructor(private readonly shapes: Shapes) {}
 
@@ -107,17 +108,25 @@ export class ModelTypes {
   #union({ base, members }: Extract<Shape, { kind: 'variants' }>): NamedType {
     const layouts = members.map((member) => this.shapes.layout(member));
     for (const layout of layouts) this.#object(layout);
-    const signature = ({ name, type }: Field): string => JSON.stringify([name, type]);
-    const offered = layouts.map((layout) => new Set(this.fieldsOf(layout).map(signature)));
-    const shared = this.fieldsOf(this.shapes.layout(base)).filter((field) =>
-      offered.every((set) => set.has(signature(field))),
+    const offered = layouts.map((layout) => this.#signaturesOf(layout));
+    const inherited = this.#signaturesOf(this.shapes.layout(base));
+    const shared = [...inherited.keys()].filter((name) =>
+      offered.every((own) => own.get(name) === inherited.get(name)),
     );
     return {
       kind: 'union',
       members: layouts.map(({ label }) => label),
-      shared: shared.length > 0 ? shared.map(({ name }) => name) : undefined,
+      shared: shared.length > 0 ? shared : undefined,
       description: base.description,
     };
+  }
+
+  /** Each field's type as text. A type deep in a hierarchy is a member of many unions. */
+  #signaturesOf(layout: Layout): ReadonlyMap<string, string> {
+    let signatures = this.#signatures.get(layout);
+    signatures ??= new Map(this.fieldsOf(layout).map(({ name, type }) => [name, JSON.stringify(type)]));
+    this.#signatures.set(layout, signatures);
+    return signatures;
   }
 
   #simple(type: SimpleType): TypeRef {

@@ -1,5 +1,7 @@
+import { XSI } from '../xml.js';
+
+export { XSI };
 export const XS = 'http://www.w3.org/2001/XMLSchema';
-export const XSI = 'http://www.w3.org/2001/XMLSchema-instance';
 export const SOAP_ENCODING = 'http://schemas.xmlsoap.org/soap/encoding/';
 export const DIFFGRAM = 'urn:schemas-microsoft-com:xml-diffgram-v1';
 

@@ -2,6 +2,7 @@ import { GatewayError } from '../../model/errors.js';
 import { ComponentReader } from './component-reader.js';
 import { Decoder } from './decoder.js';
 import { Encoder } from './encoder.js';
+import { Guides } from './guides.js';
 import { InvalidValue } from './invalid-value.js';
 import { ModelTypes } from './model-types.js';
 import type { SchemaSet } from './schema-set.js';
@@ -14,17 +15,20 @@ export interface Xsd {
   readonly model: ModelTypes;
   readonly encoder: Encoder;
   readonly decoder: Decoder;
+  readonly guides: Guides;
 }
 
 export function interpret(schemas: SchemaSet): Xsd {
   const components = new ComponentReader(schemas);
   const shapes = new Shapes(components);
+  const decoder = new Decoder(shapes);
   return {
     components,
     shapes,
     model: new ModelTypes(shapes),
     encoder: new Encoder(shapes),
-    decoder: new Decoder(shapes),
+    decoder,
+    guides: new Guides(shapes, decoder),
   };
 }
 

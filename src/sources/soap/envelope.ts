@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { charsetOf, decodeText } from '../../formats/text.js';
-import { childElement, type XmlElement } from '../../formats/xml.js';
+import { childElement, type Guide, type XmlElement } from '../../formats/xml.js';
 import { parseReply } from '../../formats/xsd/reply.js';
 import { escapeText } from '../../formats/xsd/writer.js';
 import { GatewayError } from '../../model/errors.js';
@@ -39,7 +39,7 @@ export function addressingHeaders(namespace: string, action: string, to: string,
 }
 
 /** Finds the envelope in a reply. Throws unless it is a success or holds a fault. */
-export function readEnvelope(reply: HttpReply): Envelope & { readonly fault?: XmlElement } {
+export function readEnvelope(reply: HttpReply, bodyGuide?: Guide): Envelope & { readonly fault?: XmlElement } {
   const { status, headers } = reply;
   const mediaType = /^[\w.+-]+\/[\w.+-]+/.exec(headers['content-type'] ?? '')?.[0];
   const subject = `The reply (HTTP ${status}, ${mediaType ?? 'no content type'})`;
@@ -61,7 +61,9 @@ export function readEnvelope(reply: HttpReply): Envelope & { readonly fault?: Xm
   if (!failed && !/\S/.test(text)) return {};
   if (!/^\s*</.test(text) || !/<(?:[^\s<>:]+:)?Envelope[\s>/]/.test(text)) throw reject('is not SOAP');
 
-  const root = parseReply(text, subject, details);
+  // Attachments are put in place after parsing, so nothing beside them can be decoded during it.
+  const inEnvelope: Guide = { enter: ({ name }) => (name === 'Body' && !parts ? bodyGuide : undefined) };
+  const root = parseReply(text, subject, details, { enter: () => inEnvelope });
   const body = childElement(root, 'Body');
   if (root.name !== 'Envelope' || !body) throw reject('is not SOAP');
   const found = childElement(body, 'Fault');

@@ -86,7 +86,7 @@ class SoapSource implements Source {
       },
       context,
     );
-    const answer = readEnvelope(reply);
+    const answer = readEnvelope(reply, response.guide);
     if (!answer.fault) return response.read(answer);
     throw faultError(answer.fault, {
       status: reply.status,

@@ -1,4 +1,4 @@
-import { childElement, childElements, type XmlElement } from '../../formats/xml.js';
+import { childElement, childElements, type Guide, type XmlElement } from '../../formats/xml.js';
 import type { Element } from '../../formats/xsd/components.js';
 import type { Layout, Slot } from '../../formats/xsd/layout.js';
 import { anyContent } from '../../formats/xsd/particles.js';
@@ -17,6 +17,8 @@ export interface Envelope {
 /** An operation's result type, and how a reply becomes a value of it. */
 export interface ResponseCodec {
   readonly result: TypeRef;
+  /** For the parser, inside the body. */
+  readonly guide?: Guide;
   read(envelope: Envelope): unknown;
 }
 
@@ -44,10 +46,12 @@ export function responseCodec(operation: string, message: Message | undefined, x
     const node = body && payloadOf(body, only, layout);
     return node ? read(child?.kind === 'element' ? mended(node, child, xsd) : node) : null;
   };
-  if (!child) return { result: xsd.model.typeOf(only.type), read: readBody };
+  const guide: Guide = { enter: (node) => (node.name === only.name ? xsd.guides.of(only.type, node) : undefined) };
+  if (!child) return { result: xsd.model.typeOf(only.type), guide, read: readBody };
   const readChild = fieldReader(child.name);
   return {
     result: xsd.model.fieldsOf(layout)[0]!.type,
+    guide,
     read: (envelope) => readChild((readBody(envelope) ?? {}) as Row) ?? null,
   };
 }
@@ -74,6 +78,7 @@ export function withHeaders(
       kind: 'object',
       fields,
     })),
+    guide: inner.guide,
     read: (envelope) => ({ data: inner.read(envelope), headers: envelope.header ? readHeaders(envelope.header) : {} }),
   };
 }

@@ -40,7 +40,7 @@ export function sampler(xsd, seed: number, fullness: number) {
   }
 
   function row(layout, depth) {
-    const fields = {};
+    const fields = layout.order ? { [layout.order]: [] } : {};
     const fill = (step) => {
       const count = Math.max(step.min, wants(depth) ? (step.max > 1 && random() < 0.5 ? 2 : 1) : 0);
       for (let round = 0; round < count; round++) {
@@ -62,6 +62,7 @@ export function sampler(xsd, seed: number, fullness: number) {
             !slot.element.type.attributes?.some(({ required }) => required);
           const item =
             slot.kind === 'rows' ? row(slot.layout, depth + 1) : isNil ? null : value(slot.element, depth + 1);
+          if (slot.kind === 'element') fields[layout.order]?.push(slot.name);
           fields[slot.name] = slot.max > 1 ? [...(fields[slot.name] ?? []), item] : item;
         }
       }
