@@ -9,6 +9,9 @@ const constraints = {
   check: 'The change breaks a check constraint%.',
 };
 
+/** A failure that one call's own values caused, and that says nothing of the other calls in its batch. */
+export class CallFault extends GatewayError {}
+
 /** What a client may learn of a failure. The database's own message can quote SQL, so it goes to the log alone. */
 export function errorFor(fault: Fault, cause: unknown): GatewayError {
   switch (fault.kind) {
@@ -20,13 +23,15 @@ export function errorFor(fault: Fault, cause: unknown): GatewayError {
       return new GatewayError('BAD_USER_INPUT', message, { cause, extensions: { constraint: fault.kind } });
     }
     case 'value':
-      return new GatewayError(
+      return new CallFault(
         'BAD_USER_INPUT',
         'The database refused a value: it is malformed, too long or out of range.',
         { cause },
       );
     case 'raised':
-      return new GatewayError('UPSTREAM_ERROR', fault.message, { cause, extensions: { raised: true } });
+      return new CallFault('UPSTREAM_ERROR', fault.message, { cause });
+    case 'computation':
+      return new CallFault('UPSTREAM_ERROR', 'The database could not compute a value for a row.', { cause });
     case 'timeout':
       return new GatewayError('UPSTREAM_TIMEOUT', 'The statement took too long, and was stopped.', { cause });
     case 'unavailable':

@@ -65,7 +65,8 @@ export type Fault =
   | { readonly kind: 'unique' | 'foreignKey' | 'notNull' | 'check'; readonly name?: string | undefined }
   /** An error that a procedure or trigger raised for its caller to read. */
   | { readonly kind: 'raised'; readonly message: string }
-  | { readonly kind: 'value' | 'timeout' | 'unavailable' | 'login' | 'conflict' | 'denied' | 'other' };
+  /** `value` is one that does not fit, and `computation` one that an expression fails on, as in a division by zero. */
+  | { readonly kind: 'value' | 'computation' | 'timeout' | 'unavailable' | 'login' | 'conflict' | 'denied' | 'other' };
 
 /** Where dialects spell the same thing differently. */
 export interface Syntax {
@@ -74,6 +75,10 @@ export interface Syntax {
   readonly renames: 'alias' | 'with';
   /** A subquery may start with WITH. */
   readonly nestsWith: boolean;
+  /** An expression in ORDER BY may use the aliases of the result. */
+  readonly sortsByAliases?: boolean;
+  /** The most values to put in one `IN`, where that stands in for a lateral join. */
+  readonly longestList?: number;
   /** Sorts nulls above every value. */
   sortTerm(expression: string, descending: boolean, nullable: boolean): string;
   /** Follows ORDER BY, if `ordered`. */

@@ -1,18 +1,26 @@
-import { plainDecimal, shortestDecimal } from '../../../model/decimal.js';
+import { comparing } from '../../../model/comparing.js';
 import { suggestOrList } from '../../../model/suggest.js';
 import { fieldReader, type Row } from '../../../model/types.js';
 import type { Run } from '../database.js';
 import { StatementError } from '../statement/tokens.js';
 import { findNamed, type Column } from '../values/columns.js';
 import type { Dates } from '../values/codecs.js';
-import { isNumeric, isUuid } from '../values/sql-type.js';
-import { assumeZone, inZone, parseTimestamp } from '../values/time-zone.js';
+import { isUuid } from '../values/sql-type.js';
+import { assumeZone, formatTimestamp, parseTimestamp } from '../values/time-zone.js';
 import type { Parameter } from './bind.js';
 import type { Retrieve } from './retrieve.js';
 import type { WriteStatement } from './write-statement.js';
 
-/** Deletes the rows that the retrieve gives for `args` and that are not among `rows`, and returns their number. */
-export type DeleteOmitted = (run: Run, args: Row, rows: readonly Row[]) => Promise<number>;
+/**
+ * Deletes the rows that the retrieve gives for `args` and that are not among `rows`, and returns their number.
+ * `updateNow` updates one of `rows` ahead of its turn, and tells whether it matched.
+ */
+export type DeleteOmitted = (
+  run: Run,
+  args: Row,
+  rows: readonly Row[],
+  updateNow: (index: number) => Promise<boolean>,
+) => Promise<number>;
 
 /** `fields` are those of the rows that an update is given. */
 export function autodelete(
@@ -66,9 +74,22 @@ export function autodelete(
 
   const identity = (row: Row, side: 'column' | 'field'): string =>
     JSON.stringify(key.map((part) => canonical(fieldReader(part[side].name)(row), part.column, dates)));
-  return async (run, args, rows) => {
-    const kept = new Set(rows.map((row) => identity(row, 'field')));
-    const omitted = (await retrieve.rows(run, args)).filter((row) => !kept.has(identity(row, 'column')));
+  const loosely = (id: string): string =>
+    id
+      .normalize('NFD')
+      .replace(/\p{M}| +(?=")/gu, '')
+      .toLowerCase();
+  return async (run, args, rows, updateNow) => {
+    const kept = rows.map((row) => identity(row, 'field'));
+    const stored = (await retrieve.rows(run, args)).map((row) => ({ row, id: identity(row, 'column') }));
+    const [keptIds, storedIds] = [new Set(kept), new Set(stored.map(({ id }) => id))];
+    const doomed = new Set([...storedIds].filter((id) => !keptIds.has(id)).map(loosely));
+    const spared = new Set<string>();
+    // Whether "ABC" names the stored "abc" is for the database's collation to say, so the update decides.
+    for (const [index, id] of kept.entries()) {
+      if (!storedIds.has(id) && doomed.has(loosely(id)) && (await updateNow(index))) spared.add(loosely(id));
+    }
+    const omitted = stored.filter(({ id }) => !keptIds.has(id) && !spared.has(loosely(id))).map(({ row }) => row);
     const values = omitted.map((row) =>
       Object.fromEntries(
         sources.map(({ parameter, column }) => [parameter.name, column ? row[column.name] : args[parameter.name]]),
@@ -84,10 +105,9 @@ const meets = ({ columns }: Parameter, column: Column): boolean =>
 /** One spelling for each value, so that a kept row is never taken for an omitted one. */
 function canonical(value: unknown, { type }: Column, { timeZone = 'UTC' }: Dates): unknown {
   if (value === null || value === undefined) return null;
-  const text = typeof value === 'object' ? JSON.stringify(value) : String(value);
-  if (isNumeric(type)) return shortestDecimal(plainDecimal(text) ?? text);
-  const time = type.scalar === 'DateTime' ? parseTimestamp(text) : undefined;
-  if (time) return [inZone(assumeZone(time, timeZone), 'UTC').wall, Number(time.fraction)];
-  if (type.padded) return text.trimEnd();
-  return type.nativeEquality && isUuid(text) ? text.toLowerCase() : text;
+  if (typeof value !== 'string') return comparing[type.scalar].key(value);
+  const time = type.scalar === 'DateTime' ? parseTimestamp(value) : undefined;
+  if (time) return comparing.DateTime.key(formatTimestamp(assumeZone(time, timeZone)));
+  if (type.padded) return value.trimEnd();
+  return type.nativeEquality && isUuid(value) ? value.toLowerCase() : (comparing[type.scalar].key(value) ?? value);
 }

@@ -59,7 +59,7 @@ export async function bindStatements(
   const occurrences: Occurrence[] = [];
   for (const pieces of statements) {
     types.push(await describing.expressionTypes(pieces));
-    for (const occurrence of await occurrencesIn(describing, pieces, types.at(-1)!, declared)) {
+    for (const occurrence of await occurrencesIn(describing, pieces, types.at(-1)!, declared, !binding.expected)) {
       const type = binding.expected?.get(occurrence.piece);
       occurrences.push(type ? { ...occurrence, typed: { type } } : occurrence);
     }
@@ -103,7 +103,13 @@ export async function bindStatements(
   for (const occurrence of occurrences) {
     const { piece, test } = occurrence;
     const verb = all.slice(0, all.indexOf(piece)).findLast(oneOf('EXEC EXECUTE SELECT INSERT UPDATE DELETE SET IF'));
-    const bind = bindFor(describing, occurrence, parameters, declared, verb?.key.startsWith('EXEC') ?? false);
+    const bind = bindFor(
+      describing,
+      occurrence,
+      parameters,
+      declared,
+      binding.expected !== undefined || oneOf('EXEC EXECUTE')(verb),
+    );
     const { names, pieces, escape } = piece.hole!;
     const key = JSON.stringify([
       names,

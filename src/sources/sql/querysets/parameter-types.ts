@@ -21,6 +21,7 @@ export async function occurrencesIn(
   pieces: readonly Piece[],
   types: ExpressionTypes,
   declared: (name: string) => SqlType | undefined,
+  isStatement: boolean,
 ): Promise<Occurrence[]> {
   const { dialect } = describing;
   const found = pieces.flatMap((piece, index) => {
@@ -31,7 +32,7 @@ export async function occurrencesIn(
   });
   const settled = found.every(({ typed, test }) => test === 'null' || (typed && !typed.weak));
   const told =
-    found.length > 0 && (dialect.strictParameters || !settled)
+    isStatement && found.length > 0 && (dialect.strictParameters || !settled)
       ? await ask(describing, pieces, found, declared)
       : undefined;
   return found.map(({ piece, test, typed, counts }) => {
@@ -61,10 +62,12 @@ async function ask(
     for (const shares of [true, false]) {
       const shared = new Map<string, Bind>();
       const binds = new Map<Piece, Bind>();
-      for (const { piece, test } of occurrences) {
+      for (const { piece, test, typed } of occurrences) {
         const { names, pieces: around, list } = piece.hole!;
         const isText = test === 'null' || test === 'empty';
-        const type = isText ? dialect.typeFor('String') : (trustsDeclared && !around && declared(names[0]!)) || unknown;
+        const type = isText
+          ? dialect.typeFor('String')
+          : (trustsDeclared && !around && !typed?.column && declared(names[0]!)) || unknown;
         const key = JSON.stringify([names, around, isText, list]);
         const bind = (shares && shared.get(key)) || { type, value: () => null };
         shared.set(key, bind);

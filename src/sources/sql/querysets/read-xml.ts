@@ -47,7 +47,7 @@ class QuerysetFile {
   ) {}
 
   read(text: string, wanted: string | undefined): Queryset {
-    const root = parseXml(text, this.file, this.setup.limits.descriptionDepth);
+    const root = this.parse(text);
     const element = this.choose(root, wanted);
     if (element !== root) this.checkNames(root, 'dbconnector');
     this.checkNames(element, 'queryset');
@@ -59,6 +59,17 @@ class QuerysetFile {
     };
     if (this.problems.length > 0) throw new SetupError(this.problems);
     return queryset;
+  }
+
+  private parse(text: string): XmlElement {
+    try {
+      return parseXml(text, this.file, this.setup.limits.descriptionDepth);
+    } catch (error) {
+      const [problem] = error instanceof SetupError ? error.problems : [];
+      if (!problem || !/disallowed character|entity|attribute without value/.test(problem.message)) throw error;
+      const fix = 'In a statement, write < as &lt; and & as &amp;, or put it in <![CDATA[ ]]>.';
+      throw new SetupError(`${problem.message.replace(/\.?$/, '.')} ${fix}`, problem);
+    }
   }
 
   private choose(root: XmlElement, wanted: string | undefined): XmlElement {

@@ -65,16 +65,22 @@ export function addWrites(
   const scope = deleteOmitted ? retrieve!.operation.parameters : [];
   add('update', fields, scope, async (run, given, args, changes) => {
     const rows = given.map((row) => withDefaults(row, scope, args));
-    if (deleteOmitted) changes.deleted = await deleteOmitted(run, args, rows);
-    if (!creates) {
+    const matched = new Set<number>();
+    const updateOne = async (index: number): Promise<boolean> => {
+      if (matched.has(index)) return true;
+      const { count } = (await update.apply(run, [rows[index]!], index))[0]!;
+      changes.updated += count;
+      if (count > 0) matched.add(index);
+      return count > 0;
+    };
+    if (deleteOmitted) changes.deleted = await deleteOmitted(run, args, rows, updateOne);
+    if (!creates && matched.size === 0) {
       for (const { count } of await update.apply(run, rows)) changes.updated += count;
       return;
     }
     // Row by row, since a later row may update one that an earlier row created.
     for (const [index, row] of rows.entries()) {
-      const { count } = (await update.apply(run, [row], index))[0]!;
-      changes.updated += count;
-      if (count === 0) await insert(run, [row], index, changes);
+      if (!(await updateOne(index)) && creates) await insert(run, [row], index, changes);
     }
   });
 }

@@ -1,14 +1,17 @@
 import { LRUCache } from 'lru-cache';
-import { GatewayError } from '../../../model/errors.js';
+import { comparing } from '../../../model/comparing.js';
 import type { BatchRequest, Call, CallContext } from '../../../model/source.js';
-import type { Row } from '../../../model/types.js';
+import { fieldReader, type Row, type Scalar } from '../../../model/types.js';
 import type { Database, Run } from '../database.js';
 import type { Outcome } from '../dialects/dialect.js';
+import { chunked } from '../dialects/common.js';
+import { CallFault } from '../faults.js';
 import { commandFor, prepare, type Command, type Prepared, type Scope } from '../sql-text.js';
 import type { Dates } from '../values/codecs.js';
 import { rowReader, type Column } from '../values/columns.js';
 import type { Wire } from '../values/sql-type.js';
 import { shapeOf } from './conditions.js';
+import { integerKey, type IntegerKey } from './integer-keys.js';
 import { isPerCall, selectFrom, type LateralSelect, type Relation, type Shape } from './select.js';
 
 export interface Readable {
@@ -46,6 +49,11 @@ export class Reader {
   async read(request: Omit<BatchRequest, 'operation'>, context: CallContext): Promise<Result[]> {
     const { calls, selection, where, orderBy, limit, offset } = request;
     if (limit === 0) return calls.map(() => []);
+    const { relation } = this.readable;
+    const { longestList } = this.database.dialect.syntax;
+    const listed = longestList && relation && calls.length > 1 ? integerKey(relation, request) : undefined;
+    const found = listed && (await this.readListed(request, listed, longestList!, context));
+    if (found) return found;
     const constants: unknown[] = [];
     const names = selection?.map(({ name }) => name);
     const key =
@@ -72,6 +80,26 @@ export class Reader {
       await this.database.session(context, (run) => oneByOne(run, jobs, read, results));
     }
     return results;
+  }
+
+  /** Undefined if a row made it fail, since only running the calls singly can tell whose row that is. */
+  private async readListed(
+    request: Omit<BatchRequest, 'operation'>,
+    { field, slot, shared }: IntegerKey,
+    longestList: number,
+    context: CallContext,
+  ): Promise<Result[] | undefined> {
+    const [{ key }, readKey] = [comparing.BigInt, fieldReader(field)];
+    const keys = request.calls.map(({ slots }) => key(slots?.[slot]));
+    const groups = new Map(keys.flatMap((value) => (value === undefined ? [] : [[value, [] as Row[]] as const])));
+    const selection = request.selection && [...request.selection, { name: field, key: field }];
+    for (const values of chunked<Scalar>([...groups.keys()], longestList, () => 1)) {
+      const where = { kind: 'and', of: [{ kind: 'in', field, values }, ...shared] } as const;
+      const [rows] = await this.read({ ...request, calls: [{ args: {} }], selection, where }, context);
+      if (rows instanceof Error) return undefined;
+      for (const row of rows!) groups.get(key(readKey(row))!)?.push(row);
+    }
+    return keys.map((value) => groups.get(value!) ?? []);
   }
 
   private plan(shape: Shape): Plan {
@@ -108,24 +136,24 @@ function jobsFor<Input>(calls: readonly Call[], results: Result[], bind: (call: 
   return jobs;
 }
 
-/** Such an error comes from one call's values, and running the calls singly would have spared the others. */
-const isOwnFault = (error: unknown): error is GatewayError =>
-  error instanceof GatewayError && (error.code === 'BAD_USER_INPUT' || error.details.extensions?.raised === true);
-
 async function oneByOne(run: Run, jobs: readonly Job<Command>[], read: Plan['read'], results: Result[]): Promise<void> {
-  for (let rest = jobs; rest.length > 0;) {
+  for (let next = 0, size = jobs.length; next < jobs.length;) {
     const outcomes: Outcome[] = [];
+    const first = next;
     try {
       await run(
-        rest.map(({ input }) => input),
+        jobs.slice(first, first + size).map(({ input }) => input),
         outcomes,
       );
     } catch (error) {
-      if (!isOwnFault(error)) throw error;
-      results[rest[outcomes.length]!.index] = error;
+      if (!(error instanceof CallFault)) throw error;
+      results[jobs[first + outcomes.length]!.index] = error;
+      next++;
     }
-    for (const [at, { sets }] of outcomes.entries()) results[rest[at]!.index] = sets[0]?.rows.map(read) ?? [];
-    rest = rest.slice(outcomes.length + 1);
+    for (const [at, { sets }] of outcomes.entries()) results[jobs[first + at]!.index] = sets[0]?.rows.map(read) ?? [];
+    next += outcomes.length;
+    // Where many calls fail, sending all the rest again after each would cost their number squared.
+    size = 2 * outcomes.length + 16;
   }
 }
 
@@ -144,7 +172,7 @@ async function joined(
       (results[jobs[Number(values[values.length - 1]) - 1]!.index] as Row[]).push(read(values));
     }
   } catch (error) {
-    if (!isOwnFault(error)) throw error;
+    if (!(error instanceof CallFault)) throw error;
     if (jobs.length === 1) results[jobs[0]!.index] = error;
     else {
       const half = jobs.length >> 1;

@@ -1,7 +1,7 @@
 import type { Dialect } from '../dialects/dialect.js';
 import type { Sql } from '../sql-text.js';
 import { selectClauses, type SelectClauses } from '../statement/clauses.js';
-import { isDottedName, isName, textOfTokens } from '../statement/scan.js';
+import { isDottedName, isName, oneOf, textOfTokens } from '../statement/scan.js';
 import type { Piece } from '../statement/template.js';
 import type { Column } from '../values/columns.js';
 import type { Relation, SortKey } from './select.js';
@@ -25,7 +25,8 @@ export interface Query {
  */
 export function subqueryOf(query: Query, dialect: Dialect): Relation | undefined {
   const clauses = selectClauses(query.pieces);
-  if (!clauses) return undefined;
+  // MySQL's `@n := @n + 1` numbers rows in the order in which they are made.
+  if (!clauses || query.pieces.some(oneOf(':='))) return undefined;
   const { renames, nestsWith, quote } = dialect.syntax;
   // Columns keep their own names where those tell them apart, so that `SELECT *` survives a change to its table.
   const byName = new Set(['', ...query.names.map((name) => name.toLowerCase())]).size > query.names.length;
@@ -38,6 +39,7 @@ export function subqueryOf(query: Query, dialect: Dialect): Relation | undefined
     if (position === undefined) {
       // A further column would change which rows are distinct.
       if (clauses.distinct || clauses.compound) return undefined;
+      if (dialect.syntax.sortsByAliases && usesAlias(expression, clauses)) return undefined;
       position = query.columns.length + hidden.push(expression) - 1;
     }
     const rest = suffix.length > 0 ? ` ${textOfTokens(suffix)}` : '';
@@ -93,4 +95,11 @@ function outputPosition(
     return ending.length === term.length && ending.every((token, index) => spelling(token) === spelling(term[index]!));
   });
   return starless && same >= 0 ? same : undefined;
+}
+
+/** Among the items, where the expression is about to go, such a name would mean something else or nothing. */
+function usesAlias(expression: Pieces, { items }: SelectClauses): boolean {
+  const aliases = new Set(items.flatMap(({ alias }) => alias?.value.toLowerCase() ?? []));
+  const isBare = (index: number): boolean => expression[index - 1]?.key !== '.' && !oneOf('. (')(expression[index + 1]);
+  return expression.some((token, index) => isName(token) && aliases.has(token.value.toLowerCase()) && isBare(index));
 }

@@ -1,7 +1,8 @@
+import { isInteger } from '../../../model/comparing.js';
 import type { ScalarName } from '../../../model/types.js';
 import { findNamed } from '../values/columns.js';
 import { scalarOfSqlName } from '../values/declarations.js';
-import { isInteger, type SqlType } from '../values/sql-type.js';
+import type { SqlType } from '../values/sql-type.js';
 import { selectClauses, tablesUsed, type SelectItem, type TableUse } from './clauses.js';
 import { bracketItems, closingBracket, endAt, findOuter, isDottedName, oneOf } from './scan.js';
 import { openingBracket, splitOuter, textOfTokens } from './scan.js';
@@ -134,10 +135,10 @@ export class ExpressionTypes {
     const best = all.find((typed) => !typed.weak) ?? all[0];
     if (!best) return undefined;
     const scalars = all.map(({ type }) => type.scalar);
-    if (isInteger(best.type) && scalars.some((scalar) => scalar === 'Float' || scalar === 'Decimal')) {
+    if (isInteger(best.type.scalar) && scalars.some((scalar) => scalar === 'Float' || scalar === 'Decimal')) {
       return { type: this.typeFor('Float') };
     }
-    return isInteger(best.type) && scalars.includes('String') ? { type: this.typeFor('String') } : best;
+    return isInteger(best.type.scalar) && scalars.includes('String') ? { type: this.typeFor('String') } : best;
   }
 
   private call(name: Piece, items: readonly Pieces[]): Typed | undefined {
@@ -152,7 +153,7 @@ export class ExpressionTypes {
 
   private arithmetic(terms: readonly Typed[]): Typed | undefined {
     if (terms.length === 0) return undefined;
-    const whole = terms.every(({ type }) => isInteger(type) || type.scalar === 'Boolean');
+    const whole = terms.every(({ type }) => isInteger(type.scalar) || type.scalar === 'Boolean');
     return { type: this.typeFor(whole ? 'BigInt' : 'Float'), weak: terms.every((term) => term.weak) };
   }
 

@@ -1,7 +1,7 @@
+import { isNumeric } from '../../../model/comparing.js';
 import type { ScalarName } from '../../../model/types.js';
 import { findNamed } from '../values/columns.js';
 import { scalarOfSqlName } from '../values/declarations.js';
-import { isNumeric } from '../values/sql-type.js';
 import { insertClauses } from './clauses.js';
 import { keepsType, type ExpressionTypes, type Typed } from './expression-types.js';
 import { bracketItems, closingBracket, endAt, oneOf, openingBracket } from './scan.js';
@@ -80,7 +80,7 @@ export function counterpart(pieces: Pieces, types: ExpressionTypes, from: number
     }
     // A factor or divisor may well have a fraction, whatever it multiplies.
     if (!other || other.weak || oneOf('* /')(before) || oneOf('* /')(after)) return fixed('Float', true);
-    return isNumeric(other.type) ? { type: other.type } : fixed('Int');
+    return isNumeric(other.type.scalar) ? { type: other.type } : fixed('Int');
   }
   if (isComparison(before) || before?.key === 'BETWEEN') return left(from - 1);
   if (before?.key === 'AND') {

@@ -44,10 +44,6 @@ export function typeRefOf(type: SqlType): TypeRef {
   return type.element ? listOf(typeRefOf(type.element)) : scalar(type.scalar);
 }
 
-export const isInteger = ({ scalar: name }: SqlType): boolean => name === 'Int' || name === 'BigInt';
-export const isNumeric = (type: SqlType): boolean =>
-  isInteger(type) || type.scalar === 'Float' || type.scalar === 'Decimal';
-
 export const fitsInt64 = (value: Wire): boolean =>
   typeof value !== 'string' || (/^-?\d+$/.test(value) && BigInt.asIntN(64, BigInt(value)) === BigInt(value));
 

@@ -1,4 +1,5 @@
 import type { EventEmitter } from 'node:events';
+import { setImmediate } from 'node:timers/promises';
 import driver from 'mssql';
 import type { Command, Prepared } from '../../sql-text.js';
 import type { KnownColumn } from '../../statement/expression-types.js';
@@ -32,7 +33,8 @@ export class MssqlConnection implements Connection {
     const beforeConnect = (given: unknown): void => {
       this.session = given as Session;
       readExactly(this.session.config.options);
-      this.session.on('end', () => void this.close());
+      // The pool first makes a session only to test the login, and ends it.
+      if (this.pool.connected) this.session.on('end', () => void this.close());
     };
     const own = { pool: { min: 1, max: 1 }, arrayRowMode: true, validateConnection: false, beforeConnect };
     this.pool = new driver.ConnectionPool({ ...config, ...own, options: { ...config.options, useUTC: true } });
@@ -90,6 +92,8 @@ export class MssqlConnection implements Connection {
     if (!this.usable) return;
     this.usable = false;
     this.interrupt?.(reason);
+    // The driver throws from its parser if it is closed in the middle of a reply that has arrived whole.
+    await setImmediate();
     // Ending the session ends its statement and rolls its transaction back.
     this.session?.close();
     // The pool waits for a session that a transaction still holds, so it is given back and not waited for.

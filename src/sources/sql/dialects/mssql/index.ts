@@ -108,7 +108,7 @@ export function mssql({ url, timeout }: DialectOptions): Dialect {
   };
 }
 
-const valueErrors = [220, 232, 241, 242, 245, 248, 295, 512, 517, 535, 537, 2628, 8114, 8115, 8134, 8152, 8169];
+const valueErrors = [220, 232, 241, 242, 245, 248, 295, 2628, 8114, 8115, 8152, 8169];
 
 /** By the server's message number, or else the driver's code. */
 function classify(error: unknown): Fault {
@@ -130,6 +130,7 @@ function classify(error: unknown): Fault {
   if (number >= 50_000) return { kind: 'raised', message };
   if (number === 1205 || number === 1222 || number === 3960) return { kind: 'conflict' };
   if (number === 229 || number === 230 || number === 3906) return { kind: 'denied' };
+  if ([512, 517, 535, 537, 8134].includes(number)) return { kind: 'computation' };
   if (number === 596 || number === 6005) return { kind: 'unavailable' };
   return { kind: valueErrors.includes(number) ? 'value' : 'other' };
 }

@@ -61,6 +61,8 @@ export function mysql(options: DialectOptions): Dialect {
     quote,
     renames: 'with',
     nestsWith: true,
+    sortsByAliases: true,
+    longestList: 20_000,
     sortTerm: sortWithNullFlag,
     page: limitOffset('18446744073709551615'),
     count: 'COUNT(*)',
@@ -98,7 +100,7 @@ function zoneWith(offsets: readonly number[], timeZone: string | undefined): str
   return offsets[0] === 0 ? 'UTC' : formatOffset(offsets[0]!);
 }
 
-const sslModes = ['disabled', 'preferred', 'required', 'verify_ca', 'verify_identity'];
+const sslModes = ['disabled', 'required', 'verify_ca', 'verify_identity'];
 const knownOptions = ['user', 'password', 'socket', 'socketPath', 'ssl', 'useSSL', 'ssl-mode', 'sslMode', 'ssl-ca'];
 /** JDBC's options for things that the gateway settles itself. */
 const harmless =
@@ -151,8 +153,8 @@ function classify(error: unknown): Fault {
   if ([1205, 1213].includes(errno)) return { kind: 'conflict' };
   if ([1044, 1045, 1049, 1698].includes(errno)) return { kind: 'login' };
   if ([1142, 1143, 1290, 1370].includes(errno)) return { kind: 'denied' };
-  if ([1153, 1210, 1242, 1265, 1267, 1366, 1390, 1525].includes(errno) || sqlState.startsWith('22'))
-    return { kind: 'value' };
+  if ([1242, 1365, 1690].includes(errno)) return { kind: 'computation' };
+  if ([1153, 1210, 1265, 1267, 1366, 1390, 1525].includes(errno) || sqlState.startsWith('22')) return { kind: 'value' };
   return { kind: errno === 1040 || isLost(error) || isNetworkError(error) ? 'unavailable' : 'other' };
 }
 

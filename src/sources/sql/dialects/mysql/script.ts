@@ -1,5 +1,6 @@
+import { isNumeric } from '../../../../model/comparing.js';
 import { positional, type Command } from '../../sql-text.js';
-import { isNumeric, type SqlType, type Wire } from '../../values/sql-type.js';
+import type { SqlType, Wire } from '../../values/sql-type.js';
 import { chunked } from '../common.js';
 
 /** A command within a script. */
@@ -59,5 +60,5 @@ function literal(type: SqlType, value: Wire): string {
   if (Buffer.isBuffer(value)) return `_binary X'${value.toString('hex')}'`;
   if (typeof value === 'number') return type.scalar === 'Float' ? value.toExponential() : String(value);
   const text = String(value);
-  return isNumeric(type) && /^-?\d+(\.\d+)?$/.test(text) ? text : hexText(text);
+  return isNumeric(type.scalar) && /^-?\d+(\.\d+)?$/.test(text) ? text : hexText(text);
 }

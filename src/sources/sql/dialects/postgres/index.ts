@@ -72,7 +72,8 @@ function classify(error: unknown): Fault {
   if (code === '23502') return { kind: 'notNull', name: column };
   if (code === '23514') return { kind: 'check', name };
   if (code === 'P0001' || routine === 'exec_stmt_raise') return { kind: 'raised', message };
-  if (/^2[12]/.test(code)) return { kind: 'value' };
+  if (/^(21|22012|2201[EF])/.test(code)) return { kind: 'computation' };
+  if (code.startsWith('22')) return { kind: 'value' };
   if (code === '57014' || code === '55P03') return { kind: 'timeout' };
   if (code.startsWith('40')) return { kind: 'conflict' };
   if (code.startsWith('28') || code === '3D000') return { kind: 'login' };

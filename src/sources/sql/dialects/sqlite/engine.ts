@@ -38,7 +38,8 @@ export function engine(Driver: typeof Database, file: string, busyMilliseconds: 
         const reads = statement.columns().length > 0;
         known = { statement: reads ? statement.raw(true) : statement, reads };
         if (statements.size >= 500) statements.delete(statements.keys().next().value!);
-        statements.set(text, known);
+        // A long text is most likely a list of keys, of a length that will not recur.
+        if (text.length < 10_000) statements.set(text, known);
       }
       if (!known.reads) {
         reply.results.push({ rows: undefined, count: known.statement.run(values).changes });

@@ -17,6 +17,8 @@ export function sqlite({ url, directory, timeout }: DialectOptions): Dialect {
       quote: doubleQuote,
       renames: 'with',
       nestsWith: true,
+      sortsByAliases: true,
+      longestList: 20_000,
       sortTerm: (expression, descending, nullable) =>
         expression + (descending ? ' DESC' : '') + (!nullable ? '' : descending ? ' NULLS FIRST' : ' NULLS LAST'),
       page: limitOffset('-1'),
@@ -56,9 +58,8 @@ function classify(error: unknown): Fault {
   if (primary === 5 || primary === 6) return { kind: 'conflict' };
   if (primary === 8) return { kind: 'denied' };
   if (primary === 18 || primary === 19 || primary === 20) return { kind: 'value' };
-  return /^(integer overflow|malformed JSON|too many SQL variables)/.test(message)
-    ? { kind: 'value' }
-    : { kind: 'other' };
+  if (message.startsWith('too many SQL variables')) return { kind: 'value' };
+  return { kind: /^(integer overflow|malformed JSON)/.test(message) ? 'computation' : 'other' };
 }
 
 async function tables(connection: Connection): Promise<TableInfo[]> {
