@@ -4,8 +4,12 @@ import { createServer } from 'node:http';
 import { fileURLToPath } from 'node:url';
 import { listen } from 'soap';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { standaloneContext } from '../../src/model/standalone-context.js';
+import { soapSource } from '../../src/sources/soap/index.js';
+import { folderWith } from '../support/folder.js';
+import { httpServer } from '../support/http-server.js';
 import { dataOf, gatewayWith } from '../support/gateway.js';
-import { complexType, element, optional, schema, sequence, wrapper, wsdlOf } from './support/service.js';
+import { complexType, element, optional, plainTypes, schema, sequence, wrapper, wsdlOf } from './support/service.js';
 import { pythonWith } from './support/tools.js';
 
 describe.for(['soap', 'soap12'])("the soap package's server, bound by %s", (soap) => {
@@ -60,6 +64,24 @@ describe.for(['soap', 'soap12'])("the soap package's server, bound by %s", (soap
     const { errors } = await (await start('wrong')).execute({ query: '{ Get(id: 7, name: "") { id } }' });
     expect(errors[0].message).toContain('Invalid username or password');
   });
+});
+
+it('tests a connection without calling an operation', async () => {
+  const statuses = [405, 401, 503];
+  const server = await httpServer((_, response) => response.writeHead(statuses.shift()).end());
+  const directory = folderWith({ 'a.wsdl': wsdlOf(schema(plainTypes)) });
+  const limits = { descriptionSize: 1e6, descriptionDepth: 64 };
+  const source = await soapSource.open(
+    { wsdl: 'a.wsdl', endpoint: server.url },
+    { directory, limits, operations: {}, includes: () => true, watch() {} },
+  );
+  onTestFinished(() => source.close());
+  await source.describe();
+  const test = () => source.test(standaloneContext(AbortSignal.timeout(30_000), { rows: 1, replySize: 1e6 }));
+  await test();
+  await expect(test()).rejects.toThrow('refuses the credentials');
+  await expect(test()).rejects.toThrow('HTTP 503');
+  expect(server.requests.map(({ method }) => method)).toEqual(['GET', 'GET', 'GET']);
 });
 
 const python = pythonWith('spyne');
