@@ -30,6 +30,8 @@ const stringOrExtra = /"[^"\\]*(?:\\.[^"\\]*)*"?|\/\/[^\n\r]*|\/\*(?:[^*]|\*(?!\
 export function parseDataDocument({ location, text }: TextDocument, maxDepth: number): unknown {
   const file = shownLocation(location);
   if (/^\s*</.test(text)) throw new SetupError('This is HTML or XML, where JSON or YAML is needed.', { file });
+  if (/^\s*```/.test(text))
+    throw new SetupError('The file starts with a Markdown fence. Remove the ``` lines.', { file, line: 1 });
   const value = /^\s*(?:[{[]|\/[/*])/.test(text)
     ? parseJsonLike(text, file, maxDepth)
     : parseYaml(text, file, maxDepth);
@@ -77,7 +79,8 @@ function parseYaml(text: string, file: string, maxDepth: number): unknown {
     if (!(error instanceof yaml.YAMLException) || /maxDepth/.test(error.reason)) throw tooDeep(file, maxDepth);
     const place = error.mark && { line: error.mark.line + 1, column: error.mark.column + 1 };
     const format = /\.json$/i.test(file) ? 'JSON' : 'YAML';
-    throw new SetupError(`The ${format} cannot be read: ${error.reason}.`, { file, ...place });
+    const advice = /(^|:)\u00a0/m.test(text) ? ' It has no-break spaces where plain ones belong.' : '';
+    throw new SetupError(`The ${format} cannot be read: ${error.reason}.${advice}`, { file, ...place });
   }
   throw new SetupError('The file holds several YAML documents. Keep one.', { file });
 }

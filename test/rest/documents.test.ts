@@ -150,6 +150,8 @@ describe('files', () => {
     ['a.html', '<html></html>', /HTML or XML/],
     ['a.json', '{ "$schema": "x" }', /use "type: rest"/],
     ['a.yaml', '', /empty/],
+    ['a.yaml', '```yaml\nopenapi: 3.0.0\n```', /Markdown fence/],
+    ['a.yaml', 'openapi:\u00a03.0.0\npaths: {}', /no-break spaces/],
     ['a.json', `${'['.repeat(5000)}${']'.repeat(5000)}`, /limits\.descriptionDepth/],
     ['a.yaml', `a: ${'['.repeat(5000)}${']'.repeat(5000)}`, /limits\.descriptionDepth/],
   ])('a bad %s names the cause (%#)', async (name, bytes, message) => {

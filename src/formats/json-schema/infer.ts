@@ -1,6 +1,7 @@
 import { instantKey } from '../../model/iso-time.js';
+import { SetupError } from '../../model/problems.js';
 import { isRow, type Row } from '../../model/types.js';
-import { parseDataDocument } from '../data-document.js';
+import { parseDataDocument, shownLocation } from '../data-document.js';
 import type { TextDocument } from '../document.js';
 import { withNumberKinds } from '../json.js';
 import { typeOfValue } from './keywords.js';
@@ -35,6 +36,7 @@ export function inferSchema(examples: readonly unknown[]): Row {
 /** The schema of a JSON or YAML sample. In JSON, `2.0` counts as a fraction, and a wide integer as a number. */
 export function inferFromDocument(document: TextDocument, maxDepth: number): Row {
   const sample = parseDataDocument(document, maxDepth);
+  if (sample === undefined) throw new SetupError('The sample is empty.', { file: shownLocation(document.location) });
   try {
     return inferSchema([JSON.parse(withNumberKinds(document.text))]);
   } catch {

@@ -17,6 +17,7 @@ export class Shape {
   #properties: Map<string, Shape> | undefined;
   #required: Set<string> | undefined;
   #nullable: boolean | undefined;
+  #types: readonly JsonType[] | undefined;
 
   constructor(
     readonly shapes: Shapes,
@@ -53,11 +54,12 @@ export class Shape {
 
   /** The types other than null that it has, by its `type` or else by its other keywords. Empty when it is open. */
   get types(): readonly JsonType[] {
+    if (this.#types) return this.#types;
     const found = this.declaredTypes ?? this.values?.map(typeOfValue) ?? typesImplied(this.parts);
     const types = new Set(found);
     types.delete('null');
     if (types.has('number')) types.delete('integer');
-    return [...types];
+    return (this.#types = [...types]);
   }
 
   /** Whether it allows null and nothing else, or nothing at all. */

@@ -104,6 +104,8 @@ export interface ObjectView {
 
 /** Every field that an object of any of these shapes may have, under whatever condition. */
 export function objectView(alternatives: readonly Shape[]): ObjectView {
+  const only = alternatives.length === 1 ? alternatives[0] : undefined;
+  if (only && only.choices.length === 0 && only.conditionals.length === 0) return only;
   const { shapes } = alternatives[0]!;
   const each = new Map<string, Shape[]>();
   const others: Shape[] = [];
