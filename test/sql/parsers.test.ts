@@ -74,7 +74,7 @@ describe('statements', () => {
           const types = await ExpressionTypes.of(
             pieces,
             async () => [{ name: 'a', type: dialect.typeFor('Int') }],
-            dialect.typeFor,
+            dialect,
           );
           for (const read of [selectClauses, insertClauses, mayWrite]) read(pieces);
           expect(types.ofResult(['a', 'b'])).toHaveLength(2);

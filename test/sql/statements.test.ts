@@ -127,6 +127,36 @@ eachDialect((db) => {
     expect(await idsOf(statement, '(least: 4.5, count: 2)')).toEqual([1]);
   });
 
+  it('types a placeholder by what its whole expression meets', async () => {
+    const gateway = await db.gateway({
+      queries: { near: 'SELECT id FROM bin WHERE id BETWEEN {n} - 1 AND {n} + 1 AND price * id > {least}' },
+    });
+    expect(argumentTypes(gateway, 'near')).toEqual({
+      n: `${int}!`,
+      least: db.pick({ sqlite: 'Float!', other: 'Decimal!' }),
+    });
+  });
+
+  it.runIf(db.dialect !== 'mssql')('compares rows, and gives what a write returns', async () => {
+    expect(await idsOf('SELECT id FROM bin WHERE (zone, id) > ({z}, {n}) ORDER BY id', '(z: "a", n: 1)')).toEqual([
+      2, 3,
+    ]);
+    const add =
+      "INSERT INTO unused (id, seen) VALUES ({id}, CASE {seen} WHEN '' THEN NULL ELSE {seen} END) RETURNING seen, id";
+    const query = 'mutation { a: add(id: 1) { id seen } b: add(id: 2, seen: "2024-01-02T03:04:05") { seen } }';
+    expect(await dataOf(await db.gateway({ queries: { add } }), query)).toEqual({
+      a: [{ id: 1, seen: null }],
+      b: [{ seen: '2024-01-02T03:04:05' }],
+    });
+    await db.run('DELETE FROM unused');
+  });
+
+  it.runIf(db.dialect === 'sqlite')('reads a double-quoted word that is no column as a string', async () => {
+    expect(
+      await idsOf('SELECT "id" FROM bin WHERE "zone" = "a" AND (label = "{label}" OR "id" = 0)', `(label: "O'Brien")`),
+    ).toEqual([1]);
+  });
+
   it('binds a placeholder that both SELECT and GROUP BY use', async () => {
     const statement = 'SELECT id % {n} AS id, COUNT(*) AS c FROM bin GROUP BY id % {n} ORDER BY 1';
     const gateway = await db.gateway({ queries: { found: { retrieve: statement, parameters: { n: 'Int' } } } });

@@ -121,7 +121,7 @@ export class Describing {
   expressionTypes(pieces: readonly Piece[]): Promise<ExpressionTypes> {
     const columnsOf = async (table: string): Promise<readonly KnownColumn[]> =>
       (await this.attempt(() => this.columnsOf(table))) ?? [];
-    return ExpressionTypes.of(pieces, columnsOf, (scalar) => this.dialect.typeFor(scalar));
+    return ExpressionTypes.of(pieces, columnsOf, this.dialect);
   }
 
   declaredType(text: string): SqlType {

@@ -18,7 +18,7 @@ const latin1General = bytes(0x09, 0x04, 0xd0, 0x00, 0x34);
 
 const units = (text, scale) => BigInt(text.split('.')[0] + (text.split('.')[1] ?? '').padEnd(scale, '0'));
 const daysSince = (text, origin) =>
-  Math.floor((Date.parse(`${text.slice(0, 10)}Z`) - Date.parse(`${origin}T00:00Z`)) / 86_400_000);
+  Math.floor((Date.parse(`${text.slice(0, 10)}T00:00Z`) - Date.parse(`${origin}T00:00Z`)) / 86_400_000);
 const secondsOf = (clock) =>
   clock
     .slice(0, 8)

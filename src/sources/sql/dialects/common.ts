@@ -8,6 +8,15 @@ export const doubleQuote = (name: string): string => `"${name.replaceAll('"', '"
 export const tooManyRows = (maxRows: number): GatewayError =>
   limitExceeded('rows', `The result has more than ${maxRows} rows`);
 
+/** Gives a function to call for each row, which tells whether to keep it, and calls `stop` for one too many. */
+export function rowLimit(maxRows: number, stop: (error: GatewayError) => void): () => boolean {
+  let total = 0;
+  return () => {
+    if (++total === maxRows + 1) stop(tooManyRows(maxRows));
+    return total <= maxRows;
+  };
+}
+
 /** The message must not repeat the URL, which may hold a password. */
 export const badUrl = (message: string): SetupError => new SetupError(message, { setting: ['url'] });
 

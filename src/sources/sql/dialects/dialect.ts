@@ -13,6 +13,8 @@ export interface Dialect {
   readonly poolSize?: number;
   /** The database types every parameter itself, and accepts no other type. */
   readonly strictParameters?: boolean;
+  /** Arithmetic on decimals is done in doubles. */
+  readonly inexactDecimals?: boolean;
   connect(): Promise<Connection>;
   /** The type for a value of which only the scalar, and perhaps a SQL type's name, is known. */
   typeFor(scalar: ScalarName, sqlName?: string): SqlType;

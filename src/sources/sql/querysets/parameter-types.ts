@@ -41,7 +41,11 @@ export async function occurrencesIn(
       return { piece, test, typed };
     }
     if (type) return { piece, test, typed: { ...typed, type, weak: false } };
-    return { piece, test, typed: dialect.strictParameters ? { type: dialect.typeFor('String'), weak: true } : typed };
+    return {
+      piece,
+      test,
+      typed: dialect.strictParameters && (told || !typed) ? { type: dialect.typeFor('String'), weak: true } : typed,
+    };
   });
 }
 

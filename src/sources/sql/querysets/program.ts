@@ -2,13 +2,14 @@ import type { Place } from '../../../model/problems.js';
 import { withInferredTypes, type Describing } from '../describing.js';
 import type { Declared } from '../settings.js';
 import type { Sql } from '../sql-text.js';
-import { isCall, selectClauses } from '../statement/clauses.js';
+import { isCall, selectClauses, tablesUsed } from '../statement/clauses.js';
 import type { KnownColumn } from '../statement/expression-types.js';
-import { isDottedName } from '../statement/scan.js';
+import { findOuter, isDottedName, oneOf } from '../statement/scan.js';
 import { parseTemplate, type Piece } from '../statement/template.js';
 import { bindStatements, type Bound, type Parameter } from './bind.js';
 import { operationName, type QueryDefinition, type StatementKind } from './definition.js';
 import { planCall, type PlannedCall } from './procedure.js';
+import { withSingleQuotes } from './quoted-strings.js';
 
 /** What a `<statement>` holds, parsed and bound. */
 export interface Program {
@@ -44,7 +45,9 @@ export async function compileProgram(
     resultSets: layers.findLast((layer) => layer?.resultSets)?.resultSets,
   };
 
-  const parsed = parseTemplate(source.text, describing.dialect.lexicon);
+  const { lexicon } = describing.dialect;
+  const text = lexicon.quotedNamesMayBeStrings ? await withSingleQuotes(describing, source) : source.text;
+  const parsed = parseTemplate(text, lexicon);
   const call = parsed.length === 1 && isCall(parsed[0]!) ? await planCall(describing, parsed[0]!) : undefined;
   const statements = call ? [call.inputs] : parsed;
   const binding = { operation, declared: declared.parameters, related, ...(call && { expected: call.expected }) };
@@ -55,7 +58,10 @@ export async function compileProgram(
 
 /** The columns of one of a program's statements. An expression with no alias has no name. */
 export async function describeStep(describing: Describing, program: Program, index: number): Promise<KnownColumn[]> {
-  const columns = withInferredTypes(await describing.describe(program.steps[index]!), program.bound.types[index]!);
+  const described = await describing.describe(program.steps[index]!);
+  const found =
+    described.length > 0 ? described : await describeReturning(describing, program, program.statements[index]!);
+  const columns = withInferredTypes(found, program.bound.types[index]!);
   const items = selectClauses(program.statements[index]!)?.items ?? [];
   return columns.map((column, at) => {
     const item = items.length === columns.length ? items[at] : undefined;
@@ -65,4 +71,15 @@ export async function describeStep(describing: Describing, program: Program, ind
     const name = item?.alias ? column.name : column.name.replace(/:\d+$/, '');
     return { ...column, name: name === '?column?' || (isExpression && isSourceText) ? '' : name };
   });
+}
+
+/** MariaDB does not describe RETURNING, but it describes the same items selected from the table. */
+async function describeReturning(
+  describing: Describing,
+  { bound }: Program,
+  pieces: readonly Piece[],
+): Promise<KnownColumn[]> {
+  const [at, [table]] = [findOuter(pieces, oneOf('RETURNING')), tablesUsed(pieces)];
+  if (at < 0 || !table) return [];
+  return describing.describe(['SELECT ', ...bound.sql(pieces.slice(at + 1)), ' FROM ', ...bound.sql(table.name)]);
 }

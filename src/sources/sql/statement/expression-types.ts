@@ -15,6 +15,11 @@ export interface KnownColumn {
   readonly type: SqlType | undefined;
 }
 
+interface TypeSystem {
+  typeFor(scalar: ScalarName): SqlType;
+  readonly inexactDecimals?: boolean;
+}
+
 /** What is known of an expression. */
 export interface Typed {
   readonly type: SqlType;
@@ -59,7 +64,7 @@ export class ExpressionTypes {
   private constructor(
     private readonly pieces: Pieces,
     private readonly tables: readonly (TableUse & { readonly columns: readonly KnownColumn[] })[],
-    readonly typeFor: (scalar: ScalarName) => SqlType,
+    private readonly system: TypeSystem,
   ) {
     this.aliased = pieces.flatMap((token, index) => {
       if (token.key !== 'SELECT') return [];
@@ -76,11 +81,20 @@ export class ExpressionTypes {
   static async of(
     pieces: Pieces,
     columnsOf: (table: string) => Promise<readonly KnownColumn[]>,
-    typeFor: (scalar: ScalarName) => SqlType,
+    system: TypeSystem,
   ): Promise<ExpressionTypes> {
     const tables = [];
     for (const use of tablesUsed(pieces)) tables.push({ ...use, columns: await columnsOf(textOfTokens(use.name)) });
-    return new ExpressionTypes(pieces, tables, typeFor);
+    return new ExpressionTypes(pieces, tables, system);
+  }
+
+  typeFor(scalar: ScalarName): SqlType {
+    return this.system.typeFor(scalar);
+  }
+
+  /** The scalar of a computed number that need not be whole. */
+  get fractional(): ScalarName {
+    return this.system.inexactDecimals ? 'Float' : 'Decimal';
   }
 
   columnsOf(table: Pieces): readonly KnownColumn[] {
@@ -118,7 +132,7 @@ export class ExpressionTypes {
       return type && { type };
     }
     if (first.kind === 'string') return fixed('String', true);
-    if (first.kind === 'number') return fixed(/^\d+$/.test(first.text) ? 'BigInt' : 'Float', true);
+    if (first.kind === 'number') return fixed(/^\d+$/.test(first.text) ? 'BigInt' : this.fractional, true);
     if (oneOf('TRUE FALSE')(first)) return fixed('Boolean', true);
     if (expression[1]?.key === '(' || first.key.startsWith('CURRENT_')) {
       const scalar = results.find(([, gives]) => gives(first))?.[0];
@@ -154,7 +168,8 @@ export class ExpressionTypes {
   private arithmetic(terms: readonly Typed[]): Typed | undefined {
     if (terms.length === 0) return undefined;
     const whole = terms.every(({ type }) => isInteger(type.scalar) || type.scalar === 'Boolean');
-    return { type: this.typeFor(whole ? 'BigInt' : 'Float'), weak: terms.every((term) => term.weak) };
+    const fraction = terms.some(({ type }) => type.scalar === 'Float') ? 'Float' : this.fractional;
+    return { type: this.typeFor(whole ? 'BigInt' : fraction), weak: terms.every((term) => term.weak) };
   }
 
   private named(name: string, qualifier: string | undefined, at: number): Typed | undefined {

@@ -58,13 +58,7 @@ export function counterpart(pieces: Pieces, types: ExpressionTypes, from: number
     const last = pieces[end - 1]?.key === 'NOT' ? end - 1 : end;
     return types.of(pieces.slice(operandStart(pieces, last), last));
   };
-  const right = (start: number): Typed | undefined =>
-    types.of(
-      pieces.slice(
-        start,
-        endAt(pieces, (token) => isBoundary(token) || oneOf(') END')(token), start),
-      ),
-    );
+  const right = (start: number): Typed | undefined => types.of(pieces.slice(start, operandEnd(pieces, start)));
 
   if (isRowCount(pieces, from) || before?.key === 'INTERVAL') return fixed('Int');
   if (oneOf('LIKE ILIKE GLOB REGEXP RLIKE MATCH ||')(before) || oneOf('LIKE ||')(after)) {
@@ -79,7 +73,13 @@ export function counterpart(pieces: Pieces, types: ExpressionTypes, from: number
       return (pieces[start - 1]?.key === 'LIKE' ? counterpart(pieces, types, start) : undefined) ?? fixed('String');
     }
     // A factor or divisor may well have a fraction, whatever it multiplies.
-    if (!other || other.weak || oneOf('* /')(before) || oneOf('* /')(after)) return fixed('Float', true);
+    if (oneOf('* /')(before) || oneOf('* /')(after))
+      return fixed(other?.type.scalar === 'Float' ? 'Float' : types.fractional, true);
+    if (!other || other.weak) {
+      const [start, end] = [operandStart(pieces, from), operandEnd(pieces, to + 1) - 1];
+      const whole = start < from || end > to ? counterpart(pieces, types, start, end)?.type : undefined;
+      return whole && isNumeric(whole.scalar) ? { type: whole } : fixed(types.fractional, true);
+    }
     return isNumeric(other.type.scalar) ? { type: other.type } : fixed('Int');
   }
   if (isComparison(before) || before?.key === 'BETWEEN') return left(from - 1);
@@ -109,6 +109,12 @@ export function counterpart(pieces: Pieces, types: ExpressionTypes, from: number
   const items = bracketItems(pieces, open);
   const position = items.findIndex((item) => item[0] === pieces[from]);
   const close = closingBracket(pieces, open);
+  // In `(a, b) = ({a}, {b})` each item meets the one at its own position.
+  const rowEnd = owner?.key === '(' ? open - 3 : open - 2;
+  if (items.length > 1 && pieces[rowEnd]?.key === ')' && (isComparison(owner) || pieces[open - 2]?.key === 'IN')) {
+    const row = bracketItems(pieces, openingBracket(pieces, rowEnd));
+    if (row.length === items.length) return types.of(row[position] ?? []);
+  }
   if (owner?.key === 'IN') return left(open - 1);
   if (owner?.key === 'CAST') return fixed(scalarOfSqlName(pieces[to + 2]?.value ?? '') ?? 'String');
   if (keepsType(owner) || (oneOf('IF IIF')(owner) && position > 0)) {
@@ -130,6 +136,9 @@ function insertedInto(pieces: Pieces, types: ExpressionTypes, index: number): Ty
   const column = listed ? findNamed(columns, listed.value) : columns[position];
   return column?.type && { type: column.type, column: column.name };
 }
+
+const operandEnd = (pieces: Pieces, start: number): number =>
+  endAt(pieces, (token) => isBoundary(token) || oneOf(') END')(token), start);
 
 /** Where the operand that ends before `end` starts. */
 function operandStart(pieces: Pieces, end: number): number {

@@ -3,6 +3,8 @@ export interface Lexicon {
   /** A backslash escapes the next character in every string. */
   readonly backslashes?: boolean;
   readonly doubleQuotedStrings?: boolean;
+  /** A name in double quotes is a string if no column has it. */
+  readonly quotedNamesMayBeStrings?: boolean;
   readonly brackets?: boolean;
   readonly backticks?: boolean;
   /** `$tag$…$tag$` and `E'…'`. */

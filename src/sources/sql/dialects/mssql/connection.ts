@@ -4,7 +4,7 @@ import driver from 'mssql';
 import type { Command, Prepared } from '../../sql-text.js';
 import type { KnownColumn } from '../../statement/expression-types.js';
 import type { SqlType } from '../../values/sql-type.js';
-import { tooManyRows } from '../common.js';
+import { rowLimit } from '../common.js';
 import type { Connection, Outcome, ResultSet } from '../dialect.js';
 import { batchesFor, batchOf, declarationsOf, endMark, longText, type Batch } from './batch.js';
 import { readExactly } from './exact-values.js';
@@ -47,11 +47,7 @@ export class MssqlConnection implements Connection {
   }
 
   async run(commands: readonly Command[], maxRows: number, outcomes: Outcome[]): Promise<void> {
-    let total = 0;
-    const admit = (): boolean => {
-      if (++total > maxRows) void this.close(tooManyRows(maxRows));
-      return total <= maxRows;
-    };
+    const admit = rowLimit(maxRows, (error) => void this.close(error));
     for (const batch of batchesFor(commands)) await this.send(batch, admit, outcomes);
   }
 

@@ -61,8 +61,7 @@ function exactValue(value: unknown, bytes: Buffer, { type, scale = 0 }: Metadata
     case 'Real':
     case 'FloatN':
       return bytes.length < 8 ? shortestSingle(value as number) : value;
-    case 'Date':
-      return moment(Buffer.alloc(1), bytes.readUIntLE(1, 3), 0).slice(0, 10);
+
     case 'Time':
       return moment(bytes.subarray(1), 0, scale).slice(11);
     case 'DateTime2':
@@ -76,7 +75,9 @@ function exactValue(value: unknown, bytes: Buffer, { type, scale = 0 }: Metadata
     case 'Variant':
       return variantValue(value, bytes);
     default:
-      return value instanceof Date ? value.toISOString().slice(0, bytes.length < 8 ? 19 : 23) : value;
+      return value instanceof Date
+        ? value.toISOString().slice(0, type.name === 'Date' ? 10 : bytes.length < 8 ? 19 : 23)
+        : value;
   }
 }
 

@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import mysql, { type ConnectionOptions, type FieldPacket, type ResultSetHeader, type TypeCast } from 'mysql2';
 import { renderSql, type Command, type Prepared } from '../../sql-text.js';
 import type { KnownColumn } from '../../statement/expression-types.js';
-import { tooManyRows } from '../common.js';
+import { rowLimit } from '../common.js';
 import type { Connection, Outcome } from '../dialect.js';
 import { scriptsFor, type Script } from './script.js';
 import { samples, typeOfField } from './types.js';
@@ -47,11 +47,7 @@ export class MysqlConnection implements Connection {
   }
 
   async run(commands: readonly Command[], maxRows: number, outcomes: Outcome[]): Promise<void> {
-    let total = 0;
-    const admit = (): boolean => {
-      if (++total > maxRows) void this.close(tooManyRows(maxRows));
-      return total <= maxRows;
-    };
+    const admit = rowLimit(maxRows, (error) => void this.close(error));
     for (const script of scriptsFor(commands)) await this.runScript(script, admit, outcomes);
   }
 

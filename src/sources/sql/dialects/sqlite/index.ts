@@ -12,7 +12,7 @@ export function sqlite({ url, directory, timeout }: DialectOptions): Dialect {
     throw badUrl(`There is no SQLite database at ${file}. Paths are relative to the configuration file.`);
   }
   return {
-    lexicon: { brackets: true, backticks: true },
+    lexicon: { brackets: true, backticks: true, quotedNamesMayBeStrings: true },
     syntax: {
       quote: doubleQuote,
       renames: 'with',
@@ -28,6 +28,7 @@ export function sqlite({ url, directory, timeout }: DialectOptions): Dialect {
       returning: (head, tail, columns) => returningClause(head, tail, columns),
     },
     poolSize: 3,
+    inexactDecimals: true,
     connect: async () => new SqliteConnection(file, timeout),
     typeFor,
     classify,
