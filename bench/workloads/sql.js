@@ -1,6 +1,6 @@
-import pg from 'pg';
 import { atMost, compare } from '../lib/load.js';
 import { startPeer } from '../lib/peers.js';
+import { withDatabase } from '../lib/postgres.js';
 import { startTributary } from '../lib/server-process.js';
 
 const tables = `
@@ -17,21 +17,10 @@ const author = (id) => ({
   books: range(id * 4, 4).map((book) => ({ id: book, title: `Book ${book}` })),
 });
 
-async function run(url, sql) {
-  const client = new pg.Client(url);
-  await client.connect();
-  await client.query(sql).finally(() => client.end());
-}
-
 /** 50 authors and their 200 books from PostgreSQL. The database's own CPU is not counted. */
 export async function sql() {
-  const server = process.env.TEST_POSTGRES_URL;
-  if (!server) return { skipped: 'set TEST_POSTGRES_URL' };
-  const name = `tributary_bench_${process.pid}`;
-  const url = Object.assign(new URL(server), { pathname: name }).href;
-  await run(server, `CREATE DATABASE ${name}`);
-  try {
-    await run(url, tables);
+  if (!process.env.TEST_POSTGRES_URL) return { skipped: 'set TEST_POSTGRES_URL' };
+  return withDatabase(tables, async (url) => {
     const queries = {
       authors: 'SELECT id, name FROM authors WHERE page = {page} ORDER BY id',
       books: 'SELECT id, title FROM books WHERE author_id = {author} ORDER BY id',
@@ -48,7 +37,5 @@ export async function sql() {
       expectedAt: (index) => ({ authors: range((index % 100) * 50, 50).map(author) }),
     });
     return { table, targets: [atMost('SQL join: Tributary ÷ pg', table.Tributary['CPU µs'] / table.pg['CPU µs'], 2)] };
-  } finally {
-    await run(server, `DROP DATABASE ${name} WITH (FORCE)`);
-  }
+  });
 }

@@ -3,6 +3,8 @@ import { Redis } from 'ioredis';
 import { messageOf } from '../model/errors.js';
 import type { Log } from '../model/log.js';
 
+const longestRetry = 500;
+
 export const newToken = (): string => randomBytes(9).toString('base64url');
 
 /**
@@ -15,6 +17,7 @@ export class RedisLink {
   readonly #timer: NodeJS.Timeout;
   #troubles = 0;
   #mended = 0;
+  #settlesAt = 0;
 
   private constructor(
     url: string,
@@ -30,7 +33,7 @@ export class RedisLink {
       connectTimeout: 2000,
       commandTimeout: 1000,
       disconnectTimeout: 200,
-      retryStrategy: (tries) => Math.min(tries * 100, 1000),
+      retryStrategy: (tries) => Math.min(tries * 100, longestRetry),
     });
     this.#redis.on('error', (error) => this.#fail(error));
     this.#redis.on('reconnecting', () => this.#fail('The connection closed.'));
@@ -46,6 +49,11 @@ export class RedisLink {
 
   get isUp(): boolean {
     return this.#troubles === this.#mended;
+  }
+
+  /** After an outage, the other instances need time to reconnect before their writes are sure to invalidate. */
+  get isSettled(): boolean {
+    return performance.now() >= this.#settlesAt;
   }
 
   /** Undefined if Redis is down or the command fails. */
@@ -81,6 +89,7 @@ export class RedisLink {
     const troubles = this.#troubles;
     if (!(await this.#redis.set(this.epochKey, newToken()).catch(() => false)) || troubles <= this.#mended) return;
     this.#mended = troubles;
+    this.#settlesAt = performance.now() + 3 * longestRetry;
     if (this.isUp) this.log('info', 'Redis is back.');
   }
 }

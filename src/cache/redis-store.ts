@@ -13,7 +13,8 @@ const version = 'v1';
 export class RedisStore implements CacheStore {
   constructor(private readonly link: RedisLink) {}
 
-  read(scope: string, keys: readonly string[]): Promise<Snapshot | undefined> {
+  read(scope: string, keys: readonly string[]): Promise<Snapshot | undefined> | undefined {
+    if (!this.link.isSettled) return undefined;
     const tokenKeys = [this.link.epochKey, this.#scopeKey(scope)];
     return this.link.run(async (redis) => {
       const [epoch, token, ...stored] = await redis.mgetBuffer([

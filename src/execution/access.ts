@@ -8,7 +8,7 @@ import { follower, valuesIn } from '../references/values.js';
 import type { RequestContext } from './request-context.js';
 
 /** A claim by its whole name, which may be a URL with dots, or else by its path. */
-export function claimOf(claims: Row, name: string): unknown[] {
+export function claimOf(claims: Row, name: string): readonly unknown[] {
   const at = (value: unknown, part: string): unknown =>
     isRow(value) && Object.hasOwn(value, part) ? value[part] : undefined;
   const values = valuesIn(at(claims, name) ?? name.split('.').reduce(at, claims));

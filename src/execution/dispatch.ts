@@ -53,10 +53,11 @@ async function send(
   how: Dispatch,
 ): Promise<readonly unknown[]> {
   const { request, explained } = how;
+  const { selection, where, orderBy, limit, offset } = shape;
   const start = explained ? performance.now() : 0;
   let results = await runnerOf(operation.source).run(
     operation,
-    { ...shape, operation: operation.name, calls },
+    { operation: operation.name, calls, selection, where, orderBy, limit, offset },
     request,
     how,
   );
@@ -65,10 +66,10 @@ async function send(
   for (const result of results) rows += rowCount(result);
   explained?.calls.push({ operation: operation.id, keys: calls.length, rows, ms: millisecondsSince(start) });
 
-  const limit = request.services.limits.requestRows;
-  if ((request.rows += rows) <= limit || operation.kind === 'mutation') return results;
+  const maxRows = request.services.limits.requestRows;
+  if ((request.rows += rows) <= maxRows || operation.kind === 'mutation') return results;
   const error = attributed(
-    limitExceeded('requestRows', `The request fetches more than ${limit} rows`),
+    limitExceeded('requestRows', `The request fetches more than ${maxRows} rows`),
     operation,
     request,
   );

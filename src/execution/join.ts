@@ -1,4 +1,3 @@
-import { canonical } from '../model/canonical.js';
 import { conjunctsOf, readsOf } from '../model/condition.js';
 import { GatewayError, limitExceeded, toError } from '../model/errors.js';
 import type { Join, OperationNode } from '../model/graph.js';
@@ -12,7 +11,8 @@ import type { Parent } from '../references/values.js';
 import { requireOperation, withClaims } from './access.js';
 import { rowCount } from './dispatch.js';
 import { explainField, millisecondsSince } from './explain.js';
-import { fetchOf, load, type KeyedCall } from './loader.js';
+import { fetchOf } from './fetch.js';
+import { load } from './loader.js';
 import { compileCalls } from './parent-calls.js';
 import { preloadParents, type CompileReference } from './preload.js';
 import type { RequestContext } from './request-context.js';
@@ -101,14 +101,8 @@ function planJoin(join: Join, { label, list = wholeList, wanted, isFresh }: Join
         return toError(error);
       }
     });
-    const calls = set.calls.map((call): KeyedCall => ({
-      args: call.args,
-      slots: call.slots,
-      key: canonical(call.args) + (call.slots ? canonical(call.slots) : ''),
-      isRoot,
-      explained,
-    }));
-    let results = calls.length > 0 ? await load(fetch, calls, request) : [];
+    const { calls } = set;
+    let results = calls.length > 0 ? await load(fetch, { calls, isRoot, explained }, request) : [];
 
     let rows = 0;
     for (const result of results) rows += isRowLimit(result) ? Infinity : rowCount(result);

@@ -1,84 +1,69 @@
-import { hash } from 'node:crypto';
 import DataLoader from 'dataloader';
-import { canonical } from '../model/canonical.js';
-import type { OperationNode } from '../model/graph.js';
 import type { Call } from '../model/source.js';
-import { batchVia } from './batch-via.js';
-import { dispatch, type Dispatch, type Shape } from './dispatch.js';
 import type { FieldExplanation } from './explain.js';
+import { fetchCalls, keyOf, type Fetch } from './fetch.js';
 import type { RequestContext } from './request-context.js';
 
-/** One operation with one shape of request. Calls for it can share a batch. */
-export interface Fetch {
-  readonly operation: OperationNode;
-  readonly shape: Shape;
-  readonly id: string;
-  /** Goes past the request's memory and the cache. */
-  readonly isFresh?: boolean;
-}
-
-export interface KeyedCall extends Call {
-  /** The same for equal calls. */
-  readonly key: string;
-  /** A root field's lone call gains nothing from going through `batch`. */
+/** The calls that one field's parents make. No two of them are equal. */
+export interface Load {
+  readonly calls: readonly Call[];
   readonly isRoot: boolean;
   readonly explained: FieldExplanation | undefined;
 }
 
-export function fetchOf(operation: OperationNode, shape: Shape, isFresh?: boolean): Fetch {
-  return { operation, shape, isFresh, id: operation.id + canonical(shape) };
+interface Batch {
+  readonly calls: readonly Call[];
+  readonly results: Promise<readonly unknown[]>;
 }
 
 /** Gives each call its value or an error. Equal calls anywhere in a request are made once, and the rest go together. */
-export function load(fetch: Fetch, calls: readonly KeyedCall[], request: RequestContext): Promise<readonly unknown[]> {
-  if (fetch.isFresh) return send(fetch, calls, { request, isCancellable: false });
-  let loader = request.loaders.get(fetch.id) as DataLoader<KeyedCall, unknown, string> | undefined;
-  if (!loader) {
-    loader = new DataLoader((gathered) => loadBatch(fetch, gathered, request), { cacheKeyFn: ({ key }) => key });
-    request.loaders.set(fetch.id, loader);
+export function load(fetch: Fetch, asked: Load, request: RequestContext): Promise<readonly unknown[]> {
+  if (fetch.isFresh) return fetchCalls(fetch, asked.calls, asked, request);
+  let loader = request.loaders.get(fetch.id) as Loader | undefined;
+  if (!loader) request.loaders.set(fetch.id, (loader = new Loader(fetch, request)));
+  return loader.gatherer.load(asked);
+}
+
+/**
+ * One request's calls for one fetch. DataLoader gathers whole fields and not single keys, which would cost a promise
+ * each. Most fetches serve one field, so calls are given keys only once a second field asks.
+ */
+class Loader {
+  readonly gatherer = new DataLoader<Load, readonly unknown[]>((loads) => this.#loadAll(loads), { cache: false });
+  #first: Batch | undefined;
+  #known: Map<string, readonly [batch: number, index: number]> | undefined;
+  readonly #results: Promise<readonly unknown[]>[] = [];
+
+  constructor(
+    private readonly fetch: Fetch,
+    private readonly request: RequestContext,
+  ) {}
+
+  async #loadAll(loads: readonly Load[]): Promise<(readonly unknown[])[]> {
+    const [first] = loads as [Load];
+    if (loads.length === 1 && this.#results.length === 0) {
+      this.#first = { calls: first.calls, results: this.#send(first.calls, first) };
+      return [await this.#first.results];
+    }
+
+    const known = (this.#known ??= new Map(this.#first?.calls.map((call, index) => [keyOf(call), [0, index]])));
+    const fresh: Call[] = [];
+    const places = loads.map(({ calls }) =>
+      calls.map((call) => {
+        const key = keyOf(call);
+        if (!known.has(key)) known.set(key, [this.#results.length, fresh.push(call) - 1]);
+        return known.get(key)!;
+      }),
+    );
+    if (fresh.length > 0) void this.#send(fresh, { ...first, isRoot: loads.every(({ isRoot }) => isRoot) });
+    const needed = new Set(places.flatMap((all) => all.map(([batch]) => batch)));
+    const batches = await Promise.all(this.#results.map((results, batch) => (needed.has(batch) ? results : [])));
+    return places.map((all) => all.map(([batch, index]) => batches[batch]![index]));
   }
-  return loader.loadMany(calls);
+
+  #send(calls: readonly Call[], asked: Load): Promise<readonly unknown[]> {
+    const results = fetchCalls(this.fetch, calls, asked, this.request);
+    this.#results.push(results);
+    return results;
+  }
 }
-
-function loadBatch(fetch: Fetch, calls: readonly KeyedCall[], request: RequestContext): Promise<readonly unknown[]> {
-  const { operation } = fetch;
-  const { explained } = calls[0]!;
-  if (!operation.cache) return send(fetch, calls, { request, explained, isCancellable: true });
-
-  const prefix = cachePrefix(fetch, request);
-  return request.services.cache.read({
-    scope: operation.id,
-    policy: operation.cache,
-    keys: calls.map(({ key }) => prefix + key),
-    fetch: (positions) =>
-      send(
-        fetch,
-        positions.map((position) => calls[position]!),
-        { request, explained, isCancellable: false },
-      ),
-    count(hits) {
-      if (explained) explained.cacheHits += hits;
-      for (const observer of request.services.observers) observer.cache?.(operation, hits, calls.length - hits);
-    },
-  });
-}
-
-function send({ operation, shape }: Fetch, keyed: readonly KeyedCall[], how: Dispatch): Promise<readonly unknown[]> {
-  const calls = keyed.map(({ args, slots }): Call => (slots ? { args, slots } : { args }));
-  // The other operation could not apply what was pushed to this one.
-  const isPlain = !shape.where && !shape.orderBy && shape.limit === undefined && shape.offset === undefined;
-  const goesVia = operation.batch && isPlain && !(keyed.length === 1 && keyed[0]!.isRoot);
-  return goesVia ? batchVia(operation, shape, calls, how) : dispatch(operation, shape, calls, how);
-}
-
-const prefixes = new WeakMap<Fetch, string>();
-
-/** Whatever could make the source answer otherwise, but for the call itself. A caller's token enters only as a hash. */
-function cachePrefix(fetch: Fetch, request: RequestContext): string {
-  const { source, result } = fetch.operation;
-  let prefix = prefixes.get(fetch);
-  if (prefix === undefined) prefixes.set(fetch, (prefix = digest(source.fingerprint + canonical(result) + fetch.id)));
-  return source.source.callerHeaders?.length ? digest(prefix + canonical(request.headersFor(source))) : prefix;
-}
-
-const digest = (text: string): string => hash('sha256', text, 'base64url');

@@ -4,7 +4,7 @@ import { toArgument, type Convert } from '../model/convert.js';
 import { limitExceeded } from '../model/errors.js';
 import type { Join } from '../model/graph.js';
 import type { Call } from '../model/source.js';
-import type { Row, Scalar } from '../model/types.js';
+import { setField, type Row, type Scalar } from '../model/types.js';
 import type { Slot } from '../references/push-down.js';
 import { termReader, valuesIn, type Parent, type Surroundings } from '../references/values.js';
 import { withValue } from './access.js';
@@ -39,10 +39,12 @@ export function compileCalls(
   const isSingle = inputs.length === 1 && only!.mode === 'one';
 
   function callOf(values: readonly unknown[], base: Row): Call {
-    let args = base;
-    join.arguments.forEach(({ path }, index) => {
-      args = path.length === 1 ? { ...args, [path[0]!]: values[index] } : (withValue(args, path, values[index]) as Row);
-    });
+    let args = { ...base };
+    for (let index = 0; index < join.arguments.length; index++) {
+      const { path } = join.arguments[index]!;
+      if (path.length === 1) setField(args, path[0]!, values[index]);
+      else args = withValue(args, path, values[index]) as Row;
+    }
     return slots.length > 0 ? { args, slots: values.slice(join.arguments.length) as (Scalar | null)[] } : { args };
   }
 

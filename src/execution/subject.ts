@@ -1,4 +1,3 @@
-import { canonical } from '../model/canonical.js';
 import { conjunctsOf, readsOf, type Condition, type Read, type Term } from '../model/condition.js';
 import { GatewayError } from '../model/errors.js';
 import { rowTypeOf, type OperationNode } from '../model/graph.js';
@@ -14,8 +13,9 @@ import { rowsIn } from '../references/values.js';
 import type { Asked } from '../schema/binding.js';
 import { requireOperation, withClaims } from './access.js';
 import { explainField } from './explain.js';
+import { fetchOf } from './fetch.js';
 import { compileJoin, noParents, referenceCompiler, rootJoin } from './join.js';
-import { fetchOf, load } from './loader.js';
+import { load } from './loader.js';
 import type { RequestContext } from './request-context.js';
 import { rowsMeeting, ruleOf } from './row-rules.js';
 
@@ -51,9 +51,7 @@ export class Subject {
       keys: 1,
     };
     if (explained) request.explanation!.push(explained);
-    return (
-      await load(fetchOf(operation, { where }), [{ args, key: canonical(args), isRoot: true, explained }], request)
-    )[0];
+    return (await load(fetchOf(operation, { where }), { calls: [{ args }], isRoot: true, explained }, request))[0];
   }
 
   /** Checks a write against the list's row rule, and gives the predicate that confines it. */

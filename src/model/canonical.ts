@@ -8,7 +8,8 @@ export function canonical(value: unknown): string {
   let text = '{';
   for (const key of keys) {
     const item = (value as Record<string, unknown>)[key];
-    if (item !== undefined) text += `${text.length > 1 ? ',' : ''}${JSON.stringify(key)}:${canonical(item)}`;
+    // A length delimits a key as surely as quoting it, and costs less.
+    if (item !== undefined) text += `${key.length}:${key}${canonical(item)},`;
   }
   return `${text}}`;
 }

@@ -45,13 +45,19 @@ export function termReader(term: Term): (parent: Parent, around: Surroundings) =
     return (parent, around) => readers.flatMap((read) => read(parent, around));
   }
   const follow = follower(term.steps);
+  const [step] = term.steps;
+  if (term.root === 'row' && term.steps.length === 1 && step?.kind === 'field' && !(step.name in Object.prototype)) {
+    const { name } = step;
+    return ({ row }) => row[name];
+  }
   return (parent, around) => follow(rootOf(term, parent, around), around);
 }
 
 /** The values in something that may be one, many or none. */
-export function valuesIn(value: unknown): unknown[] {
+export function valuesIn(value: unknown): readonly unknown[] {
   if (value == null) return [];
-  return Array.isArray(value) ? value.flatMap(valuesIn) : [value];
+  if (!Array.isArray(value)) return [value];
+  return value.some((item) => item == null || Array.isArray(item)) ? value.flatMap(valuesIn) : value;
 }
 
 export function rowsIn(value: unknown): Row[] {
