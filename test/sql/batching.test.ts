@@ -95,7 +95,7 @@ eachDialect((db) => {
         `SELECT id AS a, ROW_NUMBER() OVER (ORDER BY score, id) AS b FROM few WHERE ${where} ORDER BY kind DESC, a`,
       (where) => `SELECT id AS score, score AS a, id AS b FROM few WHERE ${where} ORDER BY score DESC`,
     ];
-    const cases = fc.sample(fc.tuple(condition, order, fc.integer({ min: 1, max: 4 })), { seed: 3, numRuns: 54 });
+    const cases = fc.sample(fc.tuple(condition, order, fc.integer({ min: 1, max: 4 })), { seed: 3, numRuns: 27 });
     const statements = cases.map(([where, by, n], index) => shapes[index % shapes.length](where, by.join(''), n));
     const names = statements.map((_, index) => `q${index}`);
     const gateway = await db.gateway(

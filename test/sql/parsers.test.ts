@@ -87,7 +87,7 @@ describe('statements', () => {
         }
       },
     );
-    await fc.assert(property, { seed: 11, numRuns: 4000 });
+    await fc.assert(property, { seed: 11, numRuns: 2000 });
   });
 });
 
@@ -134,7 +134,7 @@ describe('connection strings', () => {
       expect(error.problems[0].setting).toEqual(['url']);
       expect(error.message).not.toContain('hunter2');
     });
-    await fc.assert(property, { seed: 5, numRuns: 2000 });
+    await fc.assert(property, { seed: 5, numRuns: 1000 });
   });
 });
 

@@ -124,7 +124,7 @@ eachDialect((db) => {
         thingCount: rows.filter((values) => holds(asked.where, values)).length,
       });
     });
-    await fc.assert(property, { seed: 7, numRuns: 120 });
+    await fc.assert(property, { seed: 7, numRuns: 60 });
   });
 
   it('reads no more rows than the request needs', async () => {

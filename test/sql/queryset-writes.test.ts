@@ -119,6 +119,15 @@ eachDialect((db) => {
     ).rejects.toThrow(/has no \{id\}/);
   });
 
+  it.runIf(db.dialect === 'sqlite')('does not create again a row that it updated through a view', async () => {
+    await db.run(`CREATE VIEW editable AS SELECT * FROM line; CREATE TRIGGER edit INSTEAD OF UPDATE ON editable
+      BEGIN UPDATE line SET quantity = NEW.quantity WHERE id = OLD.id; END`);
+    const gateway = await gatewayFor({ update: 'UPDATE editable SET quantity = {quantity} WHERE id = {id}' });
+    const query =
+      'mutation { updateLines(rows: [{ id: 1, orderId: 1, product: "x", quantity: 8 }]) { created updated } }';
+    expect(await dataOf(gateway, query)).toEqual({ updateLines: { created: 0, updated: 1 } });
+  });
+
   it('counts the rows that a delete removed', async () => {
     const query = 'mutation { deleteLines(rows: [{ id: 1 }, { id: 99 }, { id: 3 }]) { deleted } }';
     expect(await dataOf(await gatewayFor(), query)).toEqual({ deleteLines: { deleted: 2 } });

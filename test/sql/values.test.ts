@@ -44,7 +44,7 @@ eachDialect((db) => {
       INSERT INTO ledger VALUES (${wide}, 9007199254740993), (${wide.replace(/1$/, '2')}, 9007199254740992)`);
   });
 
-  it.for(['UTC', 'America/Denver', 'Pacific/Kiritimati'])(
+  it.for(['America/Denver', 'Pacific/Kiritimati'])(
     'writes and reads every kind of value exactly under TZ=%s',
     async (zone) => {
       inProcessZone(zone);

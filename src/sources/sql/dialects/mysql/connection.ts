@@ -27,7 +27,7 @@ export class MysqlConnection implements Connection {
       ...options,
       charset: 'utf8mb4_general_ci',
       // FOUND_ROWS counts the rows that an UPDATE matches, so that one it leaves unchanged is not created again.
-      flags: ['FOUND_ROWS', '-LOCAL_FILES', '-IGNORE_SPACE'],
+      flags: ['FOUND_ROWS', '-LOCAL_FILES'],
       multipleStatements: true,
       rowsAsArray: true,
       supportBigNumbers: true,

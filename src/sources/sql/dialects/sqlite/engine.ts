@@ -21,6 +21,12 @@ export function engine(Driver: typeof Database, file: string, busyMilliseconds: 
   let database: Database.Database | undefined;
   const statements = new Map<string, { statement: Database.Statement; reads: boolean }>();
 
+  let counter: Database.Statement | undefined;
+  const totalChanges = (): number => {
+    counter ??= database!.prepare('SELECT total_changes()').raw(true);
+    return (counter.all([]) as number[][])[0]![0]!;
+  };
+
   const answer = (request: EngineRequest, reply: EngineReply): void => {
     if (!database) {
       database = new Driver(file);
@@ -42,7 +48,10 @@ export function engine(Driver: typeof Database, file: string, busyMilliseconds: 
         if (text.length < 10_000) statements.set(text, known);
       }
       if (!known.reads) {
-        reply.results.push({ rows: undefined, count: known.statement.run(values).changes });
+        // A write to a view counts no changes of its own; only its triggers do.
+        const before = totalChanges();
+        const count = known.statement.run(values).changes || Number(totalChanges() > before);
+        reply.results.push({ rows: undefined, count });
         continue;
       }
       const rows: unknown[][] = [];
