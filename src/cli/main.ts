@@ -65,8 +65,12 @@ action<ServeFlags>(serving('dev', 'serve, with the explorer, /status, explain an
 action<ServeFlags>(serving('demo', 'dev, on the bundled example and its back ends'), async (flags) =>
   (await import('./demo.js')).demo(flags),
 );
-action<ServeFlags>(program.command('schema').description('print the schema'), async (flags) =>
-  (await import('./schema.js')).schema(flags),
+action<ServeFlags>(
+  program
+    .command('schema')
+    .description('print the schema')
+    .option('--subgraph', 'print it as an Apollo Federation subgraph'),
+  async (flags) => (await import('./schema.js')).schema(flags),
 );
 action<QueryFlags>(
   program

@@ -165,6 +165,7 @@ export const configSchema = z.strictObject({
     .refine((sources) => Object.keys(sources).length > 0, 'needs at least one source'),
   references: z.array(reference).default([]),
   lookups: z.array(z.strictObject({ ...addedField, value: z.string() })).default([]),
+  federation: z.boolean().default(false).describe('Serves the schema as an Apollo Federation 2 subgraph.'),
   limits: limits.prefault({}),
   auth: auth.optional(),
   server: server.prefault({}),
