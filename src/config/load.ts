@@ -61,9 +61,11 @@ export async function loadConfig(
 }
 
 /** Everything that a source of this type takes. */
-export function settingsSchemaOf({ settings, operationSettings: own }: SourceDefinition): z.ZodObject {
+export function settingsSchemaOf({ settings, operationSettings: own, concurrency }: SourceDefinition): z.ZodObject {
   const operation = joined(operationSettings.shape, own);
-  return joined({ ...sourceSettings.shape, operations: z.record(z.string(), operation).default({}) }, settings);
+  const common = { ...sourceSettings.shape, operations: z.record(z.string(), operation).default({}) };
+  if (concurrency !== undefined) common.concurrency = common.concurrency.unwrap().default(concurrency);
+  return joined(common, settings);
 }
 
 function joined(common: z.ZodRawShape, own: z.ZodObject | undefined): z.ZodObject {

@@ -21,8 +21,22 @@ export function decodeText(bytes: Buffer, charset?: string, onGuess?: (encoding:
     return iconv.decode(bytes, /^(iso-?8859-1|latin-?1)$/i.test(encoding) ? 'windows-1252' : encoding);
   }
   if (isUtf8(bytes)) return bytes.toString('utf8', bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? 3 : 0);
-  onGuess?.('Windows-1252');
-  return iconv.decode(bytes, 'windows-1252');
+  return decodeLegacy(bytes, onGuess);
+}
+
+const utf8Letter = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+
+/** Windows-1252, unless the text is mostly UTF-8 with a few bytes pasted in, which must not garble the rest. */
+function decodeLegacy(bytes: Buffer, onGuess?: (encoding: string) => void): string {
+  const raw = bytes.toString('latin1');
+  const isWhole = (run: string): boolean => isUtf8(Buffer.from(run, 'latin1'));
+  let lead = 0;
+  for (const [run] of raw.slice(0, 2 ** 20).matchAll(utf8Letter)) lead += run.length > 1 && isWhole(run) ? 1 : -1;
+  onGuess?.(lead > 0 ? 'UTF-8 with some bytes in Windows-1252' : 'Windows-1252');
+  if (lead <= 0) return iconv.decode(bytes, 'windows-1252');
+  const decode = (run: string): string =>
+    iconv.decode(Buffer.from(run, 'latin1'), isWhole(run) ? 'utf-8' : 'windows-1252');
+  return raw.replace(utf8Letter, decode);
 }
 
 /** The `charset` parameter of a Content-Type header. */

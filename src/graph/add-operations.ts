@@ -31,9 +31,11 @@ export function settingsOf({ name, common }: SourceConfig, operation: string): [
 export function addOperations(source: SourceNode, config: SourceConfig, loaded: LoadedConfig, report: Report): void {
   const { prefix = '', naming } = config.common;
   const [exposes, needed] = [exposure(config.common), reliedOn(config, loaded)];
-  const kept = source.catalog.operations.filter(
-    ({ name }) => exposes(name) || needed.has(name) || needed.has(legalName(name)),
+  const isWanted = (name: string): boolean => exposes(name) || needed.has(name) || needed.has(legalName(name));
+  const lists = new Set(
+    source.catalog.operations.filter(({ name }) => isWanted(name)).map(({ subject }) => subject?.list),
   );
+  const kept = source.catalog.operations.filter(({ name }) => isWanted(name) || lists.has(name));
   const joint = naming === 'camelCase' && prefix ? '_' : '';
   const fields = distinctNames(
     source.catalog.operations.map(({ name }) => name),

@@ -3,7 +3,7 @@ import type { Allow, Condition, Read, Template, Term } from './condition.js';
 import type { Place } from './problems.js';
 import type { Source } from './source.js';
 import type { Spell } from './spelling.js';
-import type { Field, NamedType, ScalarName, TypeRef } from './types.js';
+import type { Field, NamedRef, NamedType, ScalarName, TypeRef, UnionType } from './types.js';
 
 /** The sources' catalogs, with the configuration applied and the references linked. */
 export interface Graph {
@@ -169,13 +169,21 @@ export function rowTypeOf({ result }: Pick<Operation, 'result'>): TypeRef {
   return result.kind === 'list' ? result.of : result;
 }
 
+const membersOfUnions = new WeakMap<UnionType, readonly string[]>();
+
 /** The object types that a value of this type can have. */
-export function objectTypesOf(type: TypeRef, source: SourceNode, seen = new Set<string>()): string[] {
-  if (type.kind !== 'named' || seen.has(type.name)) return [];
-  seen.add(type.name);
-  const definition = source.types[type.name];
-  if (definition?.kind !== 'union') return definition?.kind === 'object' ? [type.name] : [];
-  return definition.members.flatMap((name) => objectTypesOf({ kind: 'named', name }, source, seen));
+export function objectTypesOf(type: TypeRef, { types }: SourceNode): readonly string[] {
+  const definition = type.kind === 'named' ? types[type.name] : undefined;
+  if (type.kind !== 'named' || definition?.kind !== 'union')
+    return definition?.kind === 'object' ? [(type as NamedRef).name] : [];
+  let members = membersOfUnions.get(definition);
+  if (!members) {
+    const reached = new Set(definition.members);
+    for (const name of reached)
+      for (const inner of types[name]?.kind === 'union' ? types[name].members : []) reached.add(inner);
+    membersOfUnions.set(definition, (members = [...reached].filter((name) => types[name]?.kind === 'object')));
+  }
+  return members;
 }
 
 /** What the gateway adds to a type. A union has the fields that were added to all its members. */

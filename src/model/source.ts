@@ -14,6 +14,8 @@ export interface SourceDefinition<
   readonly settings: Settings;
   /** Its own keys under `operations.<name>`. */
   readonly operationSettings?: OperationSettings;
+  /** The default for the `concurrency` setting, where the gateway's own would be too much for this kind of back end. */
+  readonly concurrency?: number;
   /** Prepares one configured source. A connection that `describe` needs is best made there, so that `close` ends it. */
   open(settings: z.output<Settings>, setup: Setup<z.output<OperationSettings>>): Source | Promise<Source>;
 }

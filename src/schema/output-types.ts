@@ -178,8 +178,17 @@ function resultOf(added: AddedField, owner: SourceNode): { source: SourceNode; t
 function sharedNames(type: NamedRef, members: readonly string[], source: SourceNode): string[] {
   const candidates = membersOf(type, source);
   if (!candidates.some(({ field }) => field)) return [];
-  const signatures = members.map((member) => new Set(membersOf(named(member), source).map(signatureOf)));
-  return candidates.filter((member) => signatures.every((own) => own.has(signatureOf(member)))).map(({ name }) => name);
+  const signatures = members.map((member) => signaturesOf(member, source));
+  const isShared = (signature: string): boolean => signatures.every((own) => own.has(signature));
+  return candidates.filter((member) => isShared(signatureOf(member))).map(({ name }) => name);
+}
+
+// In a deep hierarchy, one type is a member of many unions.
+const knownSignatures = new WeakMap<SourceNode, Map<string, ReadonlySet<string>>>();
+
+function signaturesOf(type: string, source: SourceNode): ReadonlySet<string> {
+  if (!knownSignatures.has(source)) knownSignatures.set(source, new Map());
+  return memo(knownSignatures.get(source)!, type, () => new Set(membersOf(named(type), source).map(signatureOf)));
 }
 
 function signatureOf({ name, field }: ReturnType<typeof membersOf>[number]): string {

@@ -39,6 +39,14 @@ const declared = (text, encoding) => text.replace('encoding="UTF-8"', `encoding=
 
 test.for([
   ['with a byte-order mark', (text) => `\ufeff${text}`],
+  [
+    'with one letter pasted in from Windows-1252',
+    (text) =>
+      Buffer.concat([
+        Buffer.from(text),
+        Buffer.from(text.startsWith('<') ? '<!-- \xe9 -->' : text.startsWith('{') ? '' : '# \xe9', 'latin1'),
+      ]),
+  ],
   ['with CRLF', (text) => text.replaceAll('\n', '\r\n')],
   ['as UTF-16LE', (text) => iconv.encode(declared(text, 'UTF-16'), 'utf-16le', { addBOM: true })],
   ['as UTF-16BE that still declares UTF-8', (text) => iconv.encode(text, 'utf-16be', { addBOM: true })],

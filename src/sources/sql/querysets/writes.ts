@@ -23,7 +23,7 @@ export function addWrites(
   const { database, setup } = describing;
   if (!create && !update && !remove) return;
   const result = writeResultType(describing, query.name, create?.keys ?? []);
-  const isList = retrieve?.operation.result.kind === 'list' && setup.includes(query.name);
+  const isList = retrieve?.operation.result.kind === 'list';
 
   const add = (kind: WriteKind, fields: readonly Parameter[], own: readonly Field[], apply: Apply): void => {
     const name = operationName(query, kind);

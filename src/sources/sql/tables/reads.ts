@@ -37,7 +37,14 @@ export function addReads(describing: Describing, { info, name, columns, relation
     const where: Predicate = { kind: 'and', of: equalsSlots(key) };
     const readers = key.map(fieldReader);
     describing.add(
-      { name: operations.byKey, kind: 'query', parameters, result: row, abilities: { batch: {}, select: true } },
+      {
+        name: operations.byKey,
+        kind: 'query',
+        parameters,
+        result: row,
+        abilities: { batch: {}, select: true },
+        subject: { list: name, action: 'lookUp' },
+      },
       async (request, context) => {
         const calls = request.calls.map(({ args }) => ({ args, slots: readers.map((read) => read(args) as Scalar) }));
         const results = await reader.read({ ...request, calls, where }, context);
