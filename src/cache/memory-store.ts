@@ -1,40 +1,53 @@
 import { LRUCache } from 'lru-cache';
-import type { CacheStore, Entry, Snapshot } from './store.js';
+import type { CacheStore, Entry, Key, Shelf, Snapshot } from './store.js';
 
 interface Held {
+  readonly shelf: string;
+  readonly key: Key;
   readonly generation: string;
-  readonly entry: Entry;
-  readonly size: number;
+  entry: Entry;
 }
 
 /** Drops the least recently used entries to stay within a number of bytes. */
 export class MemoryStore implements CacheStore {
-  readonly #held: LRUCache<string, Held>;
+  /** Two levels, so that a read need not build and hash a long key. */
+  readonly #shelves = new Map<string, Map<Key, Held>>();
+  readonly #uses: LRUCache<Held, true>;
   readonly #generations = new Map<string, number>();
 
   constructor(maxBytes: number) {
-    this.#held = new LRUCache({ maxSize: maxBytes, sizeCalculation: ({ size }) => size });
+    this.#uses = new LRUCache({
+      maxSize: maxBytes,
+      sizeCalculation: (_, { key, entry }) => 400 + sizeOf(key) + sizeOf(entry.value),
+      dispose: (_, { shelf, key }) => {
+        const held = this.#shelves.get(shelf)!;
+        if (held.delete(key) && held.size === 0) this.#shelves.delete(shelf);
+      },
+    });
   }
 
-  read(scope: string, keys: readonly string[]): Snapshot {
-    const generation = this.#generation(scope);
+  read({ scope, id }: Shelf, keys: readonly Key[]): Snapshot {
+    const [generation, shelf] = [this.#generation(scope), this.#shelves.get(id)];
     const entries = keys.map((key) => {
-      const held = this.#held.get(key);
-      return held?.generation === generation ? held.entry : undefined;
+      const held = shelf?.get(key);
+      return held?.generation === generation && this.#uses.get(held) ? held.entry : undefined;
     });
     return { generation, entries };
   }
 
-  write(scope: string, generation: string, entries: readonly (readonly [string, Entry])[]): void {
+  write({ scope, id }: Shelf, generation: string, entries: readonly (readonly [Key, Entry])[]): void {
     if (generation !== this.#generation(scope)) return;
     for (const [key, entry] of entries) {
-      const before = this.#held.peek(key);
-      const isRenewal = before !== undefined && before.entry.value === entry.value;
-      this.#held.set(key, {
-        generation,
-        entry,
-        size: isRenewal ? before.size : 200 + sizeOf(key) + sizeOf(entry.value),
-      });
+      const before = this.#shelves.get(id)?.get(key);
+      if (before?.generation === generation && before.entry.value === entry.value) {
+        before.entry = entry;
+        continue;
+      }
+      if (before) this.#uses.delete(before);
+      const held = { shelf: id, key, generation, entry };
+      // One that is larger than the whole cache is not taken.
+      if (this.#uses.set(held, true).has(held))
+        this.#shelves.set(id, (this.#shelves.get(id) ?? new Map<Key, Held>()).set(key, held));
     }
   }
 

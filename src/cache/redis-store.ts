@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { deserialize, serialize } from 'node:v8';
 import { newToken, type RedisLink } from './redis-link.js';
-import type { CacheStore, Entry, Snapshot } from './store.js';
+import { fullKey, type CacheStore, type Entry, type Key, type Shelf, type Snapshot } from './store.js';
 
 /** The stored format. It is part of each entry's key, so instances of different versions never read each other's. */
 const version = 'v1';
@@ -13,13 +13,13 @@ const version = 'v1';
 export class RedisStore implements CacheStore {
   constructor(private readonly link: RedisLink) {}
 
-  read(scope: string, keys: readonly string[]): Promise<Snapshot | undefined> | undefined {
+  read(shelf: Shelf, keys: readonly Key[]): Promise<Snapshot | undefined> | undefined {
     if (!this.link.isSettled) return undefined;
-    const tokenKeys = [this.link.epochKey, this.#scopeKey(scope)];
+    const tokenKeys = [this.link.epochKey, this.#scopeKey(shelf.scope)];
     return this.link.run(async (redis) => {
       const [epoch, token, ...stored] = await redis.mgetBuffer([
         ...tokenKeys,
-        ...keys.map((key) => this.#entryKey(key)),
+        ...keys.map((key) => this.#entryKey(shelf, key)),
       ]);
       if (epoch && token) {
         const generation = `${epoch}.${token}`;
@@ -31,10 +31,10 @@ export class RedisStore implements CacheStore {
     });
   }
 
-  async write(_scope: string, generation: string, entries: readonly (readonly [string, Entry])[]): Promise<void> {
+  async write(shelf: Shelf, generation: string, entries: readonly (readonly [Key, Entry])[]): Promise<void> {
     const encoded = entries.flatMap(([key, entry]) => {
       const [bytes, life] = [encode(generation, entry), Math.ceil(entry.keepUntil - Date.now())];
-      return bytes && life > 0 ? [{ key: this.#entryKey(key), bytes, life }] : [];
+      return bytes && life > 0 ? [{ key: this.#entryKey(shelf, key), bytes, life }] : [];
     });
     if (encoded.length === 0) return;
     await this.link.run(async (redis) => {
@@ -57,8 +57,8 @@ export class RedisStore implements CacheStore {
     return `${this.link.prefix}:generation:${scope}`;
   }
 
-  #entryKey(key: string): string {
-    return `${this.link.prefix}:${version}:${hash('sha256', key, 'base64url')}`;
+  #entryKey(shelf: Shelf, key: Key): string {
+    return `${this.link.prefix}:${version}:${hash('sha256', fullKey(shelf, key), 'base64url')}`;
   }
 }
 

@@ -1,11 +1,12 @@
 import { GatewayError } from '../model/errors.js';
 import type { CachePolicy } from '../model/graph.js';
-import type { CacheStore, Entry } from './store.js';
+import { isCacheable } from '../model/uncached.js';
+import { fullKey, type CacheStore, type Entry, type Key, type Shelf } from './store.js';
 
 export interface CachedRead {
-  readonly scope: string;
+  readonly shelf: Shelf;
   readonly policy: CachePolicy;
-  readonly keys: readonly string[];
+  readonly keys: readonly Key[];
   /** Gives a value or an error for the keys at these positions. It never rejects. */
   fetch(positions: readonly number[]): Promise<readonly unknown[]>;
   /** Hears how many keys needed no fetch of their own. */
@@ -18,8 +19,8 @@ export class ResultCache {
 
   constructor(private readonly store: CacheStore) {}
 
-  async read({ scope, policy, keys, fetch, count }: CachedRead): Promise<readonly unknown[]> {
-    const snapshot = await this.store.read(scope, keys);
+  async read({ shelf, policy, keys, fetch, count }: CachedRead): Promise<readonly unknown[]> {
+    const snapshot = await this.store.read(shelf, keys);
     if (!snapshot) {
       count(0);
       return fetch(keys.map((_, position) => position));
@@ -27,7 +28,7 @@ export class ResultCache {
     const { generation, entries } = snapshot;
     const now = Date.now();
     const results: unknown[] = [];
-    const renewed: [string, Entry][] = [];
+    const renewed: [Key, Entry][] = [];
     const missing: number[] = [];
     const waits: Promise<unknown>[] = [];
 
@@ -50,30 +51,29 @@ export class ResultCache {
         if (policy.sliding) renewed.push([key, entryOf(entry.value, entry.fetchedAt, now, policy)]);
         return;
       }
-      const flight = this.#flights.get(generation + key);
+      const flight = this.#flights.get(generation + fullKey(shelf, key));
       if (flight) waits.push(follow(position, flight.results, flight.index));
       else missing.push(position);
     });
     count(keys.length - missing.length);
-    if (renewed.length > 0) void this.store.write(scope, generation, renewed);
+    if (renewed.length > 0) void this.store.write(shelf, generation, renewed);
 
     if (missing.length > 0) {
       const fetching = fetch(missing);
       missing.forEach((position, index) =>
-        this.#flights.set(generation + keys[position], { results: fetching, index }),
+        this.#flights.set(generation + fullKey(shelf, keys[position]!), { results: fetching, index }),
       );
       try {
         const fetched = await fetching;
         const at = Date.now();
-        const fresh: [string, Entry][] = [];
+        const fresh: [Key, Entry][] = [];
         missing.forEach((position, index) => {
           settle(position, fetched[index]);
-          if (!(fetched[index] instanceof Error))
-            fresh.push([keys[position]!, entryOf(fetched[index], at, at, policy)]);
+          if (isCacheable(fetched[index])) fresh.push([keys[position]!, entryOf(fetched[index], at, at, policy)]);
         });
-        await this.store.write(scope, generation, fresh);
+        await this.store.write(shelf, generation, fresh);
       } finally {
-        for (const position of missing) this.#flights.delete(generation + keys[position]);
+        for (const position of missing) this.#flights.delete(generation + fullKey(shelf, keys[position]!));
       }
     }
     if (waits.length > 0) await Promise.all(waits);

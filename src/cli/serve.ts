@@ -1,4 +1,5 @@
 import cluster from 'node:cluster';
+import { setFlagsFromString } from 'node:v8';
 import type { Gateway } from '../gateway.js';
 import type { GatewayOptions } from '../runtime/options.js';
 import { plainLog, print } from './terminal.js';
@@ -15,6 +16,8 @@ const announce = (url: string): void => print(`Tributary is serving ${url}`);
 
 export function serve(flags: ServeFlags): Promise<number> {
   if (cluster.isPrimary && (flags.workers ?? 1) > 1) return superviseWorkers(flags.workers!, announce);
+  // Left alone, V8 lets the heap grow to four times what is in use before it collects.
+  setFlagsFromString('--heap-growing-percent=50');
   const peers = cluster.isWorker ? workerPeers() : undefined;
   return serveUntilStopped(flags, { logRequests: true, peers }, peers?.announce ?? announce);
 }

@@ -1,7 +1,9 @@
 import { hash } from 'node:crypto';
+import type { Key } from '../cache/store.js';
 import { canonical } from '../model/canonical.js';
 import type { OperationNode } from '../model/graph.js';
 import type { Call } from '../model/source.js';
+import { follower } from '../references/values.js';
 import { batchVia } from './batch-via.js';
 import { dispatch, type Shape } from './dispatch.js';
 import type { FieldExplanation } from './explain.js';
@@ -20,8 +22,16 @@ export function fetchOf(operation: OperationNode, shape: Shape, isFresh?: boolea
   return { operation, shape, isFresh, id: operation.id + canonical(shape) };
 }
 
-/** The same for equal calls. */
-export const keyOf = ({ args, slots }: Call): string => (slots ? canonical(args) + canonical(slots) : canonical(args));
+/** The same for equal calls of one operation. The usual call has its first argument alone, which is then its key. */
+export function keyOf({ args, slots }: Call, { parameters: [first] }: OperationNode): Key {
+  if (slots) return canonical(args) + canonical(slots);
+  let sole: unknown;
+  for (const name in args) {
+    if (name !== first?.name) return canonical(args);
+    sole = args[name];
+  }
+  return typeof sole === 'number' || (typeof sole === 'string' && sole[0] !== '{') ? sole : canonical(args);
+}
 
 /** Answers calls from the cache where there is one, and otherwise from the source. */
 export function fetchCalls(
@@ -39,10 +49,9 @@ export function fetchCalls(
   };
   if (!operation.cache || fetch.isFresh) return send(calls, !fetch.isFresh);
 
-  const prefix = cachePrefix(fetch, request);
   return request.services.cache.read({
-    scope: operation.id,
-    keys: calls.map((call) => prefix + keyOf(call)),
+    shelf: { scope: operation.id, id: shelfId(fetch, request) },
+    keys: calls.map((call) => keyOf(call, operation)),
     policy: operation.cache,
     fetch: (positions) =>
       send(
@@ -56,15 +65,20 @@ export function fetchCalls(
   });
 }
 
-const prefixes = new WeakMap<Fetch, string>();
+const shapeIds = new WeakMap<Fetch, string>();
 
 /** Whatever could make the source answer otherwise, but for the call itself. A caller's token enters only as a hash. */
-function cachePrefix(fetch: Fetch, request: RequestContext): string {
-  const { source, result } = fetch.operation;
-  let prefix = prefixes.get(fetch);
-  if (prefix === undefined) prefixes.set(fetch, (prefix = digest(source.fingerprint + canonical(result) + fetch.id)));
-  return source.source.callerHeaders?.length ? digest(prefix + canonical(request.headersFor(source))) : prefix;
+function shelfId(fetch: Fetch, request: RequestContext): string {
+  const { source, parameters, result, batch } = fetch.operation;
+  let id = shapeIds.get(fetch);
+  if (id === undefined)
+    shapeIds.set(fetch, (id = digest(source.fingerprint + canonical([parameters, result]) + fetch.id)));
+  // The batch operation may take claims that this one does not, and those are not among the call's arguments.
+  const claims =
+    batch?.via.bound.map(({ claim }) => follower(claim.steps)(request.claims, request.surroundings())) ?? [];
+  return source.source.callerHeaders?.length || claims.length > 0
+    ? digest(id + canonical([request.headersFor(source), claims]))
+    : id;
 }
 
-// 132 bits are beyond any collision, and every key that starts with them is hashed again at each read.
-const digest = (text: string): string => hash('sha256', text, 'base64url').slice(0, 22);
+const digest = (text: string): string => hash('sha256', text, 'base64url');

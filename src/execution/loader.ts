@@ -1,4 +1,5 @@
 import DataLoader from 'dataloader';
+import type { Key } from '../cache/store.js';
 import type { Call } from '../model/source.js';
 import type { FieldExplanation } from './explain.js';
 import { fetchCalls, keyOf, type Fetch } from './fetch.js';
@@ -31,7 +32,7 @@ export function load(fetch: Fetch, asked: Load, request: RequestContext): Promis
 class Loader {
   readonly gatherer = new DataLoader<Load, readonly unknown[]>((loads) => this.#loadAll(loads), { cache: false });
   #first: Batch | undefined;
-  #known: Map<string, readonly [batch: number, index: number]> | undefined;
+  #known: Map<Key, readonly [batch: number, index: number]> | undefined;
   readonly #results: Promise<readonly unknown[]>[] = [];
 
   constructor(
@@ -46,11 +47,13 @@ class Loader {
       return [await this.#first.results];
     }
 
-    const known = (this.#known ??= new Map(this.#first?.calls.map((call, index) => [keyOf(call), [0, index]])));
+    const known = (this.#known ??= new Map(
+      this.#first?.calls.map((call, index) => [keyOf(call, this.fetch.operation), [0, index]]),
+    ));
     const fresh: Call[] = [];
     const places = loads.map(({ calls }) =>
       calls.map((call) => {
-        const key = keyOf(call);
+        const key = keyOf(call, this.fetch.operation);
         if (!known.has(key)) known.set(key, [this.#results.length, fresh.push(call) - 1]);
         return known.get(key)!;
       }),

@@ -1,7 +1,6 @@
 import { plainDecimal, shortestDecimal } from '../model/decimal.js';
 
-// Any numeral that a double cannot hold has more than 15 digits, or a large exponent.
-const mayLoseDigits = /\d[\d.]{15}|\d[eE][+-]?\d{3}/;
+const largeExponent = /\d[eE][+-]?\d{3}/;
 const stringOrNumber = /"[^"\\]*(?:\\.[^"\\]*)*"?|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/gs;
 
 /**
@@ -11,10 +10,25 @@ const stringOrNumber = /"[^"\\]*(?:\\.[^"\\]*)*"?|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[
 export function parseJson(text: string): unknown {
   // Parsing the original first keeps error positions true, and keeps quoting from making `{1: 2}` valid.
   const parsed: unknown = JSON.parse(text);
-  if (!mayLoseDigits.test(text)) return parsed;
+  if (!mayLoseDigits(text)) return parsed;
   const quoted = text.replace(stringOrNumber, (token) => (token[0] === '"' || survives(token) ? token : `"${token}"`));
   return quoted.length === text.length ? parsed : JSON.parse(quoted);
 }
+
+/** Any numeral that a double cannot hold has more than 15 digits, or a large exponent. */
+export function mayLoseDigits(text: string): boolean {
+  // A run of 16 must cross one of these stops. A pattern would look at every character, and cost as much as parsing.
+  for (let stop = 15; stop < text.length; stop += 16) {
+    if (!isInNumeral(text.charCodeAt(stop))) continue;
+    let [first, last] = [stop, stop];
+    while (first > 0 && isInNumeral(text.charCodeAt(first - 1))) first--;
+    while (last - first < 15 && last + 1 < text.length && isInNumeral(text.charCodeAt(last + 1))) last++;
+    if (last - first >= 15) return true;
+  }
+  return largeExponent.test(text);
+}
+
+const isInNumeral = (code: number): boolean => (code >= 48 && code <= 57) || code === 46;
 
 /** For a sample: the same text with each number replaced by `0` or `0.5`, so that `2.0` still shows a fraction. */
 export function withNumberKinds(text: string): string {

@@ -71,12 +71,14 @@ export function stringifyResult(result: unknown): string {
 }
 
 /** A document holds its plan, and both take some hundred times the memory of their text. */
+export const documentBudget = {
+  max: 1000,
+  maxSize: 300_000,
+  sizeCalculation: ({ loc }: DocumentNode): number => Math.max(1, loc?.end ?? 1),
+};
+
 function documentStore(): NonNullable<Options['documentStore']> {
-  const documents = new LRUCache<string, DocumentNode>({
-    max: 1000,
-    maxSize: 300_000,
-    sizeCalculation: ({ loc }) => Math.max(1, loc?.end ?? 1),
-  });
+  const documents = new LRUCache<string, DocumentNode>(documentBudget);
   return {
     get: async (key) => documents.get(key),
     set: async (key, document) => void documents.set(key, document),

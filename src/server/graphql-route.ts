@@ -1,10 +1,12 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { HeaderMap } from '@apollo/server';
-import { parseJson } from '../formats/json.js';
+import { HeaderMap, type HTTPGraphQLRequest } from '@apollo/server';
+import { mayLoseDigits, parseJson } from '../formats/json.js';
 import { GatewayError, type ErrorCode } from '../model/errors.js';
 import { isRow, type Row } from '../model/types.js';
+import type { OperationContext } from './operation-runner.js';
 import { errorBody, requestId, type Pipeline } from './pipeline.js';
 import { readBody } from './read-body.js';
+import type { Answer } from './repeats.js';
 
 const json = 'application/json; charset=utf-8';
 const statuses: Partial<Record<ErrorCode, number>> = {
@@ -13,7 +15,6 @@ const statuses: Partial<Record<ErrorCode, number>> = {
   UPSTREAM_UNAVAILABLE: 503,
 };
 const limitStatuses: Readonly<Record<string, number>> = { rate: 429, bodySize: 413 };
-const longNumber = /\d[\d.]{15}/;
 
 export function send(
   response: ServerResponse,
@@ -67,22 +68,17 @@ export async function serveGraphql(
       method === 'GET' ? fromSearch(search) : await fromBody(incoming, config.limits.bodySize);
     pipeline.check(query, variables);
     const mayIntrospect = config.server.introspection ?? config.server.explorer ?? isDev;
-    const answer = await pipeline.apollo.executeHTTPGraphQLRequest({
-      httpGraphQLRequest: { method, headers, search, body },
-      context: async () => ({ request: request!, mayIntrospect, exact }),
-    });
-
-    const text = answer.body.kind === 'complete' ? answer.body.string : '';
-    const type = answer.headers.get('content-type') ?? json;
-    for (const [name, value] of answer.headers)
-      if (name !== 'content-type' && name !== 'cache-control') sent.push(name, value);
-    send(
-      response,
-      answer.status === 400 && type === json && wasWellFormed(text) ? 200 : (answer.status ?? 200),
+    const context = { request: request!, mayIntrospect, exact };
+    const repeated =
+      method === 'POST' ? pipeline.repeats.answer(body, headers.get('accept') ?? '', context) : undefined;
+    const {
+      status,
       type,
       text,
-      sent,
-    );
+      headers: more,
+    } = await (repeated ?? askApollo(pipeline, { method, headers, search, body }, context));
+    for (const [name, value] of more) if (name !== 'content-type' && name !== 'cache-control') sent.push(name, value);
+    send(response, status === 400 && type === json && wasWellFormed(text) ? 200 : status, type, text, sent);
   } catch (error) {
     if (!(error instanceof GatewayError)) throw error;
     const { extensions, retryAfter } = error.details;
@@ -92,6 +88,21 @@ export async function serveGraphql(
     if (status === 401) sent.push('www-authenticate', 'Bearer');
     sendJson(response, status, errorBody(error), sent);
   }
+}
+
+async function askApollo(
+  { apollo, repeats }: Pipeline,
+  asked: HTTPGraphQLRequest,
+  context: OperationContext,
+): Promise<Answer> {
+  const {
+    status = 200,
+    headers,
+    body,
+  } = await apollo.executeHTTPGraphQLRequest({ httpGraphQLRequest: asked, context: async () => context });
+  const type = headers.get('content-type') ?? json;
+  if (status === 200 && asked.method === 'POST') repeats.rememberType(asked.headers.get('accept') ?? '', type);
+  return { status, type, headers, text: body.kind === 'complete' ? body.string : '' };
 }
 
 /** GraphQL over HTTP, section 6.4.1: a client that takes plain JSON gets 200 for any well-formed request. */
@@ -116,7 +127,7 @@ async function fromBody(incoming: IncomingMessage & { body?: unknown }, limit: n
   const body = text === undefined ? parsed : text === '' ? undefined : parse(text, 'body');
   if (!isRow(body)) return { body };
   const exact =
-    text !== undefined && isRow(body.variables) && longNumber.test(text)
+    text !== undefined && isRow(body.variables) && mayLoseDigits(text)
       ? (parseJson(text) as { variables: Row }).variables
       : undefined;
   return { body, query: body.query, variables: body.variables, exact };

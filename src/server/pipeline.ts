@@ -10,6 +10,7 @@ import { startApollo, type QueryStore } from './apollo.js';
 import { operationRunner, type OperationContext } from './operation-runner.js';
 import { checkVariables, textChecker } from './query-limits.js';
 import type { RateLimiter } from './rate-limiter.js';
+import { Repeats } from './repeats.js';
 
 export interface PipelineParts {
   readonly config: Config;
@@ -33,6 +34,7 @@ export class Pipeline {
   private constructor(
     readonly parts: PipelineParts,
     readonly apollo: ApolloServer<OperationContext>,
+    readonly repeats: Repeats,
     private readonly identify: ((headers: Headers) => Promise<Caller | undefined>) | undefined,
     private readonly hasPublic: boolean,
   ) {
@@ -48,13 +50,25 @@ export class Pipeline {
       embed: { runTelemetry: false },
       document: exampleQuery,
     });
-    const apollo = await startApollo(schema, operationRunner(schema, parts.allowList), {
+    const run = operationRunner(schema, parts.allowList);
+    const repeats = new Repeats(run);
+    const runAndRemember: typeof run = (execution) => {
+      repeats.rememberDocument(execution.document);
+      return run(execution);
+    };
+    const apollo = await startApollo(schema, runAndRemember, {
       log: services.log,
       queries,
       landingPage,
     });
     const hasPublic = operationsOf(parts.graph).some((operation) => operation.public);
-    return new Pipeline(parts, apollo, authenticator && ((headers) => authenticator.identify(headers)), hasPublic);
+    return new Pipeline(
+      parts,
+      apollo,
+      repeats,
+      authenticator && ((headers) => authenticator.identify(headers)),
+      hasPublic,
+    );
   }
 
   /** Identifies and counts a caller, before anything costly is done for it. Throws `GatewayError`. */

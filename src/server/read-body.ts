@@ -15,7 +15,9 @@ export function readBody(request: IncomingMessage, limit: number): Promise<strin
       chunks = [];
       refuse();
     });
-    request.on('error', (cause) => reject(new GatewayError('BAD_USER_INPUT', 'The request broke off.', { cause })));
+    const breakOff = (): void => reject(new GatewayError('BAD_USER_INPUT', 'The request broke off.'));
+    if (request.destroyed) return breakOff();
+    request.on('error', breakOff);
     request.on('end', () => {
       const bytes = chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks);
       const charset = charsetOf(request.headers['content-type']) ?? 'utf-8';

@@ -1,5 +1,5 @@
 import { lexicographicSortSchema, printSchema, printType } from 'graphql';
-import { listOf, named, scalar } from 'tributary-gateway';
+import { listOf, named, parseJson, scalar } from 'tributary-gateway';
 import { expect, test } from 'vitest';
 import { fixedSource } from '../support/fixed-source.js';
 import { dataOf, gatewayWith } from '../support/gateway.js';
@@ -173,6 +173,10 @@ test('a result that breaks its description spoils only its own field, unless str
       ],
     },
   });
+});
+
+test('a long number is found wherever it lies in the text', () => {
+  for (let pad = 0; pad < 40; pad++) expect(parseJson(`${' '.repeat(pad)}9007199254740993`)).toBe('9007199254740993');
 });
 
 test('an enum that GraphQL cannot name is its scalar, checked on input', async () => {

@@ -232,6 +232,25 @@ test("a reference to a bound parameter finds rows only for the caller's own valu
   });
 });
 
+test('a claim that only the batch operation takes keeps cached entries apart', async () => {
+  const api = await restService({
+    Order: {
+      fields: { id: 'int', shop: 'int' },
+      filters: ['shop'],
+      rows: [
+        { id: 1, shop: 1 },
+        { id: 2, shop: 2 },
+      ],
+    },
+  });
+  const getOrder = { cache: { timeToIdle: 0 }, batch: { via: 'listOrder', argument: 'ids', key: 'id' } };
+  const sources = { api: api.source({ operations: { getOrder, listOrder: { bind: { shop: 'shop' } } } }) };
+  const gateway = await gatewayWith({ sources, auth: { apiKeys } }, { 'api.json': api.spec });
+  const query = '{ a: getOrder(id: 1) { id } b: getOrder(id: 2) { id } }';
+  expect(await dataOf(gateway, query, {}, as('one'))).toEqual({ a: { id: 1 }, b: null });
+  expect(await dataOf(gateway, query, {}, as('two'))).toEqual({ a: null, b: { id: 2 } });
+});
+
 test('row rules that lead back to each other are refused at start', async () => {
   const operations = {
     clients: { rows: '{!target.orders{"operator":"hasValue"}!}' },

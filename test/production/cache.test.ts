@@ -205,6 +205,17 @@ test('memory is bounded in bytes, and the least recently used entry goes first',
   expect(api.takeCalls()).toEqual(['/Van/1', '/Van/2', '/Van/3', '/Van/2']);
 });
 
+test('an envelope around a failure is not cached', async () => {
+  const api = await vans();
+  const gateway = await gatewayOn(api, { ...forever, operations: { getVan: { envelope: true } } });
+  const statuses = [];
+  for (const isDown of [true, false, true]) {
+    api.before = (_, response) => isDown && response.writeHead(500).end();
+    statuses.push((await dataOf(gateway, '{ getVan(id: 1) { status } }')).getVan.status);
+  }
+  expect(statuses).toEqual([500, 200, 200]);
+});
+
 test('"invalidates" can reach another source', async () => {
   const api = await vans();
   const sources = { api: api.source(forever), writer: api.source({ prefix: 'w_', invalidates: ['api'] }) };

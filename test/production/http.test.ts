@@ -18,6 +18,41 @@ test('the graphql-http audit misses only the GET cases that CSRF prevention bloc
   expect([results.length - missed.length, results.length]).toEqual([58, 61]);
 });
 
+test.for(['*/*', 'application/graphql-response+json', 'text/plain'])(
+  'a repeated request gets what the first did, accepting %s',
+  async (accept) => {
+    const paged = 'query A($n: Int) { towns(limit: $n) { name } } query B { __typename }';
+    const bodies = [
+      { query },
+      { query: '{ town }' },
+      { query: '{ __schema { description } }' },
+      { query: 'mutation { a }' },
+      ...['A', 'B', 'C', undefined, 1].map((operationName) => ({ query: paged, operationName })),
+      ...[{ n: 1 }, { n: -1 }, { n: 'x' }, null, [], 'x'].map((variables) => ({
+        query: paged,
+        operationName: 'A',
+        variables,
+      })),
+      ...[{ client: 1 }, { persistedQuery: { version: 1, sha256Hash: 'x' } }, []].map((extensions) => ({
+        query,
+        extensions,
+      })),
+    ];
+    const send = async (url, body) => {
+      const reply = await fetch(url, {
+        method: 'POST',
+        headers: { accept, 'content-type': 'application/json' },
+        body: JSON.stringify(body),
+      });
+      return [reply.status, reply.headers.get('content-type'), await reply.text()];
+    };
+    const used = await start();
+    for (const body of bodies) await send(used, body);
+    for (const body of bodies)
+      expect(await send(used, body), JSON.stringify(body)).toEqual(await send(await start(), body));
+  },
+);
+
 test('a request that a form on another site could send is refused', async () => {
   const url = await start();
   expect((await post(url, { query }, { 'content-type': 'text/plain' })).status).toBe(400);

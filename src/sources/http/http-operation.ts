@@ -4,6 +4,7 @@ import { SetupError } from '../../model/problems.js';
 import type { BatchRequest, CallContext } from '../../model/source.js';
 import { pascalName } from '../../model/spelling.js';
 import { isRow, named, type NamedType, type Row } from '../../model/types.js';
+import { uncached } from '../../model/uncached.js';
 import { statusError } from '../../transport/failures.js';
 import type { HttpClient, HttpReply, HttpRequest } from '../../transport/http-client.js';
 import { followUp } from '../../transport/redirects.js';
@@ -82,8 +83,10 @@ export class HttpOperation {
     const request = build(args);
     const reply = await this.http.send(request, context);
     if (this.settings.notifications) notifyOf(reply, context);
-    if (this.settings.envelope)
-      return envelopeOf(reply, batch.selection, () => this.#valueOf(args, request, reply, context));
+    if (this.settings.envelope) {
+      const envelope = envelopeOf(reply, batch.selection, () => this.#valueOf(args, request, reply, context));
+      return reply.status < 400 || reply.status === 404 ? envelope : uncached(await envelope);
+    }
     return this.#succeeded(reply) ? this.#valueOf(args, request, reply, context) : null;
   }
 

@@ -83,6 +83,8 @@ class SoapSource implements Source {
         url,
         headers: httpHeaders(port.version, action),
         body: this.security?.sign(envelope, addressed) ?? envelope,
+        // SOAP headers carry the credentials, so they must not follow a redirect to another origin.
+        confidential: headers.length > 0 || this.security !== undefined,
       },
       context,
     );
