@@ -57,7 +57,7 @@ export class CompiledOperation {
     try {
       fields = this.#plan(coerced);
     } catch (error) {
-      return { data: null, errors: [clientError(error, request)] };
+      return { errors: [clientError(error, request)], data: null };
     }
 
     const run = new Run(request, coerced);
