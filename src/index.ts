@@ -1,5 +1,6 @@
 export { createGateway, type Gateway } from './gateway.js';
 export type { ConfigInput } from './config/schema.js';
+export { defineConfig } from './runtime/define-config.js';
 export type { GatewayRequest, GatewayResponse } from './runtime/execute.js';
 export type { ListenOptions } from './runtime/listener.js';
 export type { GatewayOptions } from './runtime/options.js';
