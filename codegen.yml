@@ -11,5 +11,5 @@ config:
     Decimal: string
     Date: string
 generates:
-  test/generated/example.ts:
+  src/browser/generated/example.ts:
     plugins: [typescript, typescript-operations, typed-document-node]

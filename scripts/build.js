@@ -9,5 +9,6 @@ const typescript = dirname(createRequire(import.meta.url).resolve('typescript/pa
 
 rmSync('dist', { recursive: true, force: true });
 execFileSync(process.execPath, [join(typescript, 'bin/tsc')], { stdio: 'inherit' });
+await import('./bundle.js');
 chmodSync('dist/src/cli/main.js', 0o755);
 writeFileSync('dist/.built', '');

@@ -44,19 +44,17 @@ export async function createGateway(
       const version = reloader.current;
       version.enter();
       if (closing) response.shouldKeepAlive = false;
-      route(version.pipeline, { isMounted, metrics, isDraining: closing !== undefined }, request, response).then(
-        version.leave,
-        (thrown) => {
-          version.leave();
-          const { message, stack } = toError(thrown);
-          log('error', message, { stack });
-          if (response.headersSent) response.destroy();
-          else
-            sendJson(response, 500, {
-              errors: [{ message: 'The gateway failed.', extensions: { code: 'INTERNAL_SERVER_ERROR' } }],
-            });
-        },
-      );
+      const site = { isMounted, metrics, pages: version.pages, isDraining: closing !== undefined };
+      route(version.pipeline, site, request, response).then(version.leave, (thrown) => {
+        version.leave();
+        const { message, stack } = toError(thrown);
+        log('error', message, { stack });
+        if (response.headersSent) response.destroy();
+        else
+          sendJson(response, 500, {
+            errors: [{ message: 'The gateway failed.', extensions: { code: 'INTERNAL_SERVER_ERROR' } }],
+          });
+      });
     };
 
   async function close(): Promise<void> {

@@ -7,14 +7,18 @@ export async function demo(flags: Omit<ServeFlags, 'config'>): Promise<number> {
   const backEnds = await startBackEnds();
   try {
     const query = await exampleQuery();
-    return await dev(
-      { ...flags, config: exampleConfig },
-      { environment: backEnds.environment, exampleQuery: query },
-      (url) =>
-        print(
-          `Tributary is serving the example order desk at ${url}\n\nOpen that in a browser, and paste this query:\n\n${query}`,
-        ),
-    );
+    const announce = (url: string): void =>
+      print(`Tributary is serving the example order desk.
+
+  Explorer    ${url}
+  Status      ${new URL('status', url).href}
+  Order form  ${new URL('orders', url).href}
+
+The explorer opens on this query, which joins SQL, OpenAPI, SOAP and REST:
+
+${query}`);
+    const options = { environment: backEnds.environment, exampleQuery: query, orderForm: true };
+    return await dev({ ...flags, config: exampleConfig }, options, announce);
   } finally {
     await backEnds.close();
   }

@@ -1,14 +1,14 @@
 import { mkdtemp, readFile, rm } from 'node:fs/promises';
 import type { Server } from 'node:http';
-import { createRequire } from 'node:module';
 import type { AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
+import { packageFile } from '../config/package-file.js';
 import { orderDeskData, type OrderDeskData } from './data.js';
 import { catalogService, crmService, weatherService, type OnCall } from './services.js';
 import { createShopDatabase } from './shop-database.js';
 
-const schemas = join(dirname(createRequire(import.meta.url).resolve('tributary-gateway/package.json')), 'schemas');
+const schemas = packageFile('schemas');
 
 export const exampleConfig = join(schemas, 'tributary.yaml');
 export const exampleQuery = (): Promise<string> => readFile(join(schemas, 'operations/order-desk.graphql'), 'utf8');

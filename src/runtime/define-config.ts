@@ -31,5 +31,5 @@ export function defineConfig<Types extends Record<string, keyof BuiltIn | (strin
     sources: { [Name in keyof Types]: { type: Types[Name] } & NoInfer<SourceInput<Types[Name]>> };
   },
 ): ConfigInput {
-  return config as ConfigInput;
+  return config as unknown as ConfigInput;
 }

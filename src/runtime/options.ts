@@ -14,8 +14,10 @@ export interface GatewayOptions {
   readonly log?: Log | false;
   /** Logs each request too. */
   readonly logRequests?: boolean;
-  /** The query that the explorer opens on. */
+  /** The query that the explorer opens on. By default, one is made from the schema. */
   readonly exampleQuery?: string;
+  /** Serves the bundled example's form on `/orders`. It needs the example's schema. */
+  readonly orderForm?: boolean;
   /** The other workers that share this gateway's port. */
   readonly peers?: Peers;
 }

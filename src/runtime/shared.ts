@@ -6,6 +6,7 @@ import type { Observer } from '../execution/observer.js';
 import type { Log } from '../model/log.js';
 import { queryStore, type QueryStore } from '../server/apollo.js';
 import { RateLimiter } from '../server/rate-limiter.js';
+import { Activity } from '../telemetry/activity.js';
 import { requestLog } from '../telemetry/request-log.js';
 import type { Secrets } from '../telemetry/secrets.js';
 import type { GatewayOptions, Peers } from './options.js';
@@ -18,6 +19,8 @@ export interface Shared {
   readonly rates: RateLimiter;
   readonly queries: QueryStore;
   readonly observers: readonly Observer[];
+  /** For the status page. It observes only the versions that serve one. */
+  readonly activity: Activity;
   readonly metrics?: () => Promise<string>;
   close(): Promise<void>;
 }
@@ -62,6 +65,7 @@ export async function openShared(config: Config, options: GatewayOptions, secret
     observers: [logsRequests ? requestLog(log) : undefined, metrics, tracing].filter(
       (observer) => observer !== undefined,
     ),
+    activity: new Activity(),
     metrics: metrics && (async () => metrics.render((await peers?.ask({ kind: 'metrics' }))?.filter(Boolean) ?? [])),
     close: async () => void (await Promise.all([link?.close(), tracing?.close()])),
   };

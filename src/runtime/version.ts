@@ -4,6 +4,7 @@ import { resolverSchema } from '../execution/resolver-schema.js';
 import { closeGraph } from '../graph/build-graph.js';
 import { isRow } from '../model/types.js';
 import { Pipeline, requestId } from '../server/pipeline.js';
+import type { PageServer } from '../server/router.js';
 import type { Build } from './build.js';
 import { toHeaders } from './execute.js';
 import type { GatewayOptions } from './options.js';
@@ -18,24 +19,44 @@ export class Version {
   private constructor(
     readonly build: Build,
     readonly pipeline: Pipeline,
+    readonly pages: PageServer | undefined,
   ) {}
 
   static async start(build: Build, shared: Shared, options: GatewayOptions): Promise<Version> {
     const { graph, schema, allowList } = build;
     const { config } = build.loaded;
-    const { cache, observers, log, rates, queries, secrets } = shared;
+    const { cache, observers, log, rates, queries, secrets, activity } = shared;
+    const { dev: isDev = false } = options;
+    const { explorer: hasExplorer = isDev, status: hasStatus = isDev } = config.server;
     const services: Services = {
       limits: config.limits,
       cache,
-      observers,
+      observers: hasStatus ? [...observers, activity] : observers,
       log,
       redact: secrets.redact,
       requiresCaller: !!config.auth,
     };
-    const { dev: isDev = false, exampleQuery } = options;
+    const pages =
+      hasExplorer || hasStatus
+        ? new (await import('../pages/pages.js')).Pages({
+            config,
+            graph,
+            schema,
+            warnings: build.warnings,
+            activity,
+            redact: secrets.redact,
+            hasExplorer,
+            hasStatus,
+            hasOrderForm: options.orderForm ?? false,
+            isOneWorker: options.peers !== undefined,
+            query: options.exampleQuery,
+          })
+        : undefined;
+    const explorerPage = pages?.explorer;
     return new Version(
       build,
-      await Pipeline.start({ config, graph, schema, services, rates, queries, allowList, isDev, exampleQuery }),
+      await Pipeline.start({ config, graph, schema, services, rates, queries, allowList, isDev, explorerPage }),
+      pages,
     );
   }
 

@@ -21,8 +21,8 @@ export interface PipelineParts {
   readonly queries: QueryStore;
   readonly allowList: AllowList | undefined;
   readonly isDev: boolean;
-  /** The query that the explorer opens on. */
-  readonly exampleQuery?: string;
+  /** The explorer's HTML, if it is on. */
+  readonly explorerPage?: string;
 }
 
 export const explainHeader = 'x-tributary-explain';
@@ -42,14 +42,12 @@ export class Pipeline {
   }
 
   static async start(parts: PipelineParts): Promise<Pipeline> {
-    const { config, schema, services, queries, isDev, exampleQuery } = parts;
+    const { config, schema, services, queries, explorerPage } = parts;
     const authenticator = config.auth && new (await import('./authenticator.js')).Authenticator(config.auth);
-    const sandbox =
-      (config.server.explorer ?? isDev) ? await import('@apollo/server/plugin/landingPage/default') : undefined;
-    const landingPage = sandbox?.ApolloServerPluginLandingPageLocalDefault({
-      embed: { runTelemetry: false },
-      document: exampleQuery,
-    });
+    const landingPage =
+      explorerPage === undefined
+        ? undefined
+        : { serverWillStart: async () => ({ renderLandingPage: async () => ({ html: explorerPage }) }) };
     const run = operationRunner(schema, parts.allowList);
     const repeats = new Repeats(run);
     const runAndRemember: typeof run = (execution) => {

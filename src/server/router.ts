@@ -3,7 +3,13 @@ import { answerCors, isRebound } from './cross-origin.js';
 import { send, sendJson, serveGraphql } from './graphql-route.js';
 import type { Pipeline } from './pipeline.js';
 
+export interface PageServer {
+  /** Undefined if the request is not for a page. */
+  serve(path: string, search: string, request: IncomingMessage, response: ServerResponse): Promise<void> | undefined;
+}
+
 export interface Site {
+  readonly pages?: PageServer;
   readonly isDraining: boolean;
   /** The metrics in Prometheus's text format, if they are on. */
   readonly metrics?: () => Promise<string>;
@@ -26,6 +32,9 @@ export async function route(
 
   if (isDev && isRebound(config.server, request))
     return send(response, 403, text, 'Add this host name to server.hosts.\n');
+  // Pages come before CORS, which opens the API to other sites and nothing else.
+  const paging = site.pages?.serve(path, search, request, response);
+  if (paging) return paging;
   if (answerCors(config.server, request, response)) return;
   if (path === '/graphql' || path === '/graphql/') return serveGraphql(pipeline, request, response, search);
   if (path === '/healthz') return sendJson(response, 200, { status: 'ok' });

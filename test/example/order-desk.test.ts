@@ -7,7 +7,7 @@ import {
   OrderDetailsDocument,
   SaveLinesDocument,
   type OrderDeskQuery,
-} from '../generated/example.js';
+} from '../../src/browser/generated/example.js';
 import { startExample } from '../support/example.js';
 import { dataOf } from '../support/gateway.js';
 
