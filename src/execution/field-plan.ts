@@ -89,13 +89,17 @@ export class FieldPlan {
   selection(variables: Row): Selected[] {
     const isAbstract = this.definition && isAbstractType(getNamedType(this.definition.type));
     return this.objectTypes.flatMap((type) => {
-      const fields = this.children(type).flatMap((child): readonly Selected[] => {
-        if (child.binding?.kind === 'added') return needsOf(readsOfAdded(child.binding.added), 'row');
-        return child.binding?.kind === 'data'
-          ? [{ ...child.selected(variables), selection: child.selection(variables) }]
-          : [];
-      });
+      const fields = this.selectionOn(type, variables);
       return isAbstract ? fields.map((field) => ({ ...field, on: modelNameOf(type) })) : fields;
+    });
+  }
+
+  selectionOn(type: GraphQLObjectType, variables: Row): Selected[] {
+    return this.children(type).flatMap((child): readonly Selected[] => {
+      if (child.binding?.kind === 'added') return needsOf(readsOfAdded(child.binding.added), 'row');
+      return child.binding?.kind === 'data'
+        ? [{ ...child.selected(variables), selection: child.selection(variables) }]
+        : [];
     });
   }
 
