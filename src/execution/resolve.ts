@@ -8,6 +8,7 @@ import type { Parent } from '../references/values.js';
 import { modelNameOf, type Asked, type ReadArguments } from '../schema/binding.js';
 import { requireAllowed, requireReadable } from './access.js';
 import { compileLabel, compileLookup, options, type Compute } from './computed-fields.js';
+import { entitiesResolver, serviceResolver } from './federation.js';
 import type { FieldPlan } from './field-plan.js';
 import { compileJoin, rootJoin, type RunJoin } from './join.js';
 import { mutate } from './mutate.js';
@@ -48,6 +49,10 @@ export function compileResolver(plan: FieldPlan): Resolve {
           await options(binding.reference, binding.read(plan.argumentValues(variables)), nodes, plan.label, request),
         ];
       };
+    case 'service':
+      return serviceResolver(plan);
+    case 'entities':
+      return entitiesResolver(plan, binding.keys);
     case 'data':
       throw new Error(`${plan.label} needs no resolver.`);
   }
@@ -126,6 +131,9 @@ export function documentDistance(plan: FieldPlan): number | undefined {
     at = at?.parent;
     if ((at?.binding?.kind === 'data' ? at.binding.name : at?.name) !== name) return undefined;
   }
-  const isDocument = at?.parent?.binding?.source === line.source && line.types.includes(modelNameOf(at.parentType));
+  const holder = at?.parent?.binding;
+  const source =
+    holder?.kind === 'entities' ? holder.keys.get(at!.parentType.name)?.[0]?.join.target.source : holder?.source;
+  const isDocument = source === line.source && line.types.includes(modelNameOf(at!.parentType));
   return isDocument ? line.path.length : undefined;
 }

@@ -9,10 +9,11 @@ import type { FieldPlan } from './field-plan.js';
 import type { RequestContext } from './request-context.js';
 
 /** The operation whose result holds this field's value. */
-function originOf({ binding, parent }: FieldPlan): OperationNode | undefined {
+function originOf({ binding, parent, parentType }: FieldPlan): OperationNode | undefined {
   if (binding?.kind === 'operation') return binding.operation;
   if (binding?.kind === 'options') return binding.reference.target;
   if (binding?.kind === 'added' && binding.added.kind !== 'lookup') return binding.added.reference.target;
+  if (parent?.binding?.kind === 'entities') return parent.binding.keys.get(parentType.name)?.[0]?.join.target;
   return parent && originOf(parent);
 }
 
@@ -53,7 +54,9 @@ export function leafConverter(plan: FieldPlan): (value: unknown) => unknown {
 
 /** Finds the member of a union that a row is tagged as, or throws. */
 export function memberFinder(plan: FieldPlan): (row: Row) => GraphQLObjectType {
-  const members = new Map<unknown, GraphQLObjectType>(plan.objectTypes.map((type) => [modelNameOf(type), type]));
+  // Entities come from many sources, whose own names for their types may be the same.
+  const tagOf = plan.binding?.kind === 'entities' ? ({ name }: GraphQLObjectType) => name : modelNameOf;
+  const members = new Map<unknown, GraphQLObjectType>(plan.objectTypes.map((type) => [tagOf(type), type]));
   return (row) => {
     const member = members.get(row.__typename);
     if (member) return member;

@@ -4,6 +4,7 @@ import type { AddedField, OperationNode, Reference, SourceNode } from '../model/
 import type { Row, TypeRef } from '../model/types.js';
 import type { ListRequest } from '../references/split.js';
 import type { Parent } from '../references/values.js';
+import type { EntityKey } from './entities.js';
 
 /** A field's GraphQL arguments, in the model's terms. */
 export interface Asked extends ListRequest {
@@ -17,6 +18,9 @@ export type Binding = { readonly source: SourceNode; readonly type: TypeRef } & 
   | { readonly kind: 'operation'; readonly operation: OperationNode; readonly read: ReadArguments }
   | { readonly kind: 'added'; readonly added: AddedField; readonly read: ReadArguments }
   | { readonly kind: 'options'; readonly reference: Reference; readonly read: (values: Row) => OptionsAsked }
+  | { readonly kind: 'service' }
+  /** The keys of each entity, by its GraphQL name. */
+  | { readonly kind: 'entities'; readonly keys: ReadonlyMap<string, readonly EntityKey[]> }
 );
 
 export interface OptionsAsked {

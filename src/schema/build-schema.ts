@@ -2,6 +2,7 @@ import { GraphQLObjectType, GraphQLSchema, validateSchema } from 'graphql';
 import { operationsOf, rowTypeOf, type Graph, type OperationNode } from '../model/graph.js';
 import { SetupError } from '../model/problems.js';
 import { bind } from './binding.js';
+import { federationFields } from './federation.js';
 import { fieldArguments, type ArgumentTypes } from './field-arguments.js';
 import { InputTypes } from './input-types.js';
 import { LeafTypes } from './leaf-types.js';
@@ -13,7 +14,7 @@ import { TypeNames } from './type-names.js';
 import { WhereTypes } from './where-types.js';
 
 /** The graph as GraphQL types. Each field carries its binding, and no resolver. */
-export function buildSchema(graph: Graph): GraphQLSchema {
+export function buildSchema(graph: Graph, { federation = false } = {}): GraphQLSchema {
   const names = new TypeNames(graph);
   const reachable = reachableTypes(graph);
   const leaves = new LeafTypes(names);
@@ -30,11 +31,15 @@ export function buildSchema(graph: Graph): GraphQLSchema {
     if (reference.options !== undefined)
       roots.query.set(reference.options, optionsField(reference, names, inputs, outputs));
   }
+  const added = federation ? federationFields(graph, outputs) : [];
 
   const schema = new GraphQLSchema({
     query: new GraphQLObjectType({
       name: 'Query',
-      fields: roots.query.size > 0 ? Object.fromEntries(roots.query) : placeholderField,
+      fields: {
+        ...(roots.query.size > 0 ? Object.fromEntries(roots.query) : placeholderField),
+        ...Object.fromEntries(added),
+      },
     }),
     mutation:
       roots.mutation.size > 0
