@@ -60,10 +60,16 @@ export async function loadConfig(
   return { config: config!, sources, secrets };
 }
 
+const hook = z.union([z.string(), z.looseObject({})]);
+const hooks = z
+  .union([hook, z.array(hook)])
+  .optional()
+  .describe('Modules that change its catalog, requests or results.');
+
 /** Everything that a source of this type takes. */
 export function settingsSchemaOf({ settings, operationSettings: own, concurrency }: SourceDefinition): z.ZodObject {
   const operation = joined(operationSettings.shape, own);
-  const common = { ...sourceSettings.shape, operations: z.record(z.string(), operation).default({}) };
+  const common = { ...sourceSettings.shape, hooks, operations: z.record(z.string(), operation).default({}) };
   if (concurrency !== undefined) common.concurrency = common.concurrency.unwrap().default(concurrency);
   return joined(common, settings);
 }

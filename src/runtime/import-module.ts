@@ -1,7 +1,39 @@
+import { createRequire, Module, register } from 'node:module';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 
-/** The default export of a user's file or package, in JavaScript or TypeScript, as found from `directory`. */
+const self = 'tributary-gateway';
+const entry = new URL('../index.js', import.meta.url);
+let isRedirected = false;
+
+/**
+ * The default export of a user's file or package, in JavaScript or TypeScript, as found from `directory`. When it
+ * imports this package it gets the running copy, whatever is installed beside it, so that `instanceof` holds.
+ */
 export async function importModule(specifier: string, directory: string): Promise<unknown> {
-  const { createJiti } = await import('jiti');
-  return createJiti(join(directory, 'tributary.js'), { fsCache: false }).import(specifier, { default: true });
+  // oxlint-disable-next-line import/no-cycle -- A plugin is handed the whole package, once that has loaded.
+  const [{ createJiti }, own] = await Promise.all([import('jiti'), import('../index.js')]);
+  const options = { fsCache: false, moduleCache: false, virtualModules: { [self]: own } };
+  const jiti = createJiti(join(directory, 'tributary.js'), options);
+  const file = jiti.esmResolve(specifier, { try: true });
+  if (file?.startsWith('file:')) shadowOtherCopy(file, own);
+  return jiti.import(specifier, { default: true });
+}
+
+/** jiti supplies the running copy only to files that Node cannot load itself, and Node would find the other one. */
+function shadowOtherCopy(file: string, own: object): void {
+  const require = createRequire(file);
+  let other: string;
+  try {
+    other = require.resolve(self);
+  } catch {
+    return;
+  }
+  if (other === fileURLToPath(entry)) return;
+  require.cache[other] = Object.assign(new Module(other), { filename: other, loaded: true, exports: own });
+  if (isRedirected) return;
+  isRedirected = true;
+  const hook = `export const resolve = (name, context, next) =>
+    next(name === ${JSON.stringify(self)} ? ${JSON.stringify(entry.href)} : name, context);`;
+  register(`data:text/javascript,${encodeURIComponent(hook)}`);
 }

@@ -13,6 +13,8 @@ const builtIn: Readonly<Record<string, Load>> = {
   openapi: async () => (await import('../sources/openapi/index.js')).openapiSource,
   rest: async () => (await import('../sources/rest/index.js')).restSource,
   soap: async () => (await import('../sources/soap/index.js')).soapSource,
+  graphql: async () => (await import('../sources/graphql/index.js')).graphqlSource,
+  connector: async () => (await import('../../plugins/connector.js')).default,
   json: async () => (await import('../../plugins/json.js')).default,
 };
 
