@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import * as blog from '../lib/blog.js';
 import { atMost, drive, megabytes, quantile, rounded, times } from '../lib/load.js';
+import { startPeer } from '../lib/peers.js';
 import { startTributary } from '../lib/server-process.js';
 import { startOnBlog } from './rest.js';
 
@@ -24,23 +25,24 @@ async function cost(server, request, expected, repeats) {
 
 /** The join with 10,000 and 100,000 posts, whose users come a thousand to a call. */
 export async function rows(service) {
+  const starts = {
+    floor: () => startPeer('floor', { BLOG_URL: service.url }),
+    Tributary: () => startOnBlog(service, {}, 1000),
+  };
   const table = {};
-  for (const count of [10_000, 100_000]) {
-    const request = { query: blog.joinQuery, variables: { page: 0, count } };
-    table[`${count} rows`] = await cost(
-      await startOnBlog(service, {}, 1000),
-      request,
-      blog.joined(0, count),
-      1_000_000 / count,
-    );
+  for (const [name, start] of Object.entries(starts)) {
+    for (const count of [10_000, 100_000]) {
+      const request = { query: blog.joinQuery, variables: { page: 0, count } };
+      table[`${name}, ${count} rows`] = await cost(await start(), request, blog.joined(0, count), 1_000_000 / count);
+    }
   }
-  const [small, large] = Object.values(table);
-  const growth = (key) => large[key] / small[key];
+  const growth = (name, key) => table[`${name}, 100000 rows`][key] / table[`${name}, 10000 rows`][key];
+  console.log(`For ten times the rows, the floor takes ${rounded(growth('floor', 'p50 ms'))} times the time`);
   return {
     table,
     targets: [
-      atMost('Ten times the rows: time', growth('p50 ms'), 12),
-      atMost('Ten times the rows: memory', growth('MB for one'), 12),
+      atMost('Ten times the rows: time', growth('Tributary', 'p50 ms'), 12),
+      atMost('Ten times the rows: memory', growth('Tributary', 'MB for one'), 12),
     ],
   };
 }

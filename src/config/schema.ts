@@ -101,6 +101,7 @@ const limits = z.strictObject({
   calls: count.default(20_000).describe('Back-end calls for one request.'),
   rows: count.default(100_000).describe('Rows held for one field.'),
   requestRows: count.default(1_000_000).describe('Rows fetched, and objects returned, for one request.'),
+  pairs: count.default(100_000_000).describe('Pairs of a parent and a row that the gateway compares for one field.'),
   replySize: count.default(64 * 2 ** 20).describe("Bytes in a back end's reply."),
   rate: z
     .union([z.literal(false), z.strictObject({ requests: count, seconds: seconds.positive().default(60) })])

@@ -105,7 +105,7 @@ function planJoin(join: Join, { label, list = wholeList, wanted, isFresh }: Join
     let results = calls.length > 0 ? await load(fetch, { calls, isRoot, explained }, request) : [];
 
     let rows = 0;
-    for (const result of results) rows += isRowLimit(result) ? Infinity : rowCount(result);
+    for (const result of results) rows += limitOf(result) === 'rows' ? Infinity : rowCount(result);
     if (explained)
       Object.assign(explained, { parents: parents.length, keys: calls.length, rows: Math.min(rows, maxRows + 1) });
     if (rows > maxRows) throw tooManyRows(join, maxRows);
@@ -121,6 +121,7 @@ function planJoin(join: Join, { label, list = wholeList, wanted, isFresh }: Join
       try {
         value = match(parent, at);
       } catch (error) {
+        if (limitOf(error) === 'pairs') throw error;
         return toError(error);
       }
       // Each of many parents may match most of one list.
@@ -134,8 +135,7 @@ function planJoin(join: Join, { label, list = wholeList, wanted, isFresh }: Join
   };
 }
 
-const isRowLimit = (result: unknown): boolean =>
-  result instanceof GatewayError && result.details.extensions?.limit === 'rows';
+const limitOf = (result: unknown): unknown => result instanceof GatewayError && result.details.extensions?.limit;
 
 function tooManyRows({ title, target, isRoot }: Join, limit: number): GatewayError {
   const subject = isRoot ? title : `${title} to ${target.id}`;

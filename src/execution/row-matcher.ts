@@ -1,5 +1,5 @@
 import { readsOf, type Condition, type Read } from '../model/condition.js';
-import { GatewayError, toError } from '../model/errors.js';
+import { GatewayError, limitExceeded, toError } from '../model/errors.js';
 import type { Join } from '../model/graph.js';
 import type { Row } from '../model/types.js';
 import { compileCondition, compileSort, passes } from '../references/evaluate.js';
@@ -61,7 +61,9 @@ export function compileMatcher(join: Join, split: Split, compile: CompileReferen
     lists: readonly (readonly Row[] | Error)[],
     results: readonly unknown[],
     around: Surroundings,
+    maxPairs: number,
   ): Match {
+    let pairs = 0;
     const finders = lists.map((list) =>
       attempt(() => {
         if (list instanceof Error) throw list;
@@ -80,6 +82,9 @@ export function compileMatcher(join: Join, split: Split, compile: CompileReferen
       if (isList && join.isRoot && positions.length === 1 && results[positions[0]!] == null) return null;
       const found =
         positions.length === 1 ? find(parent, positions[0]!) : positions.flatMap((position) => find(parent, position));
+      if (residual.length > 0 && (pairs += found.length) > maxPairs) {
+        throw limitExceeded('pairs', `${join.title} would compare more than ${maxPairs} pairs of rows`);
+      }
       const rows = residual.length > 0 ? keep(found, remainder(parent, around)) : found;
       return finish(sortsEachParent ? sort(rows, around) : rows);
     };
@@ -90,9 +95,9 @@ export function compileMatcher(join: Join, split: Split, compile: CompileReferen
     prepare(results, request, around) {
       const test = early(nobody, around);
       const lists = results.map((result) => attempt(() => keep(rowsOf(result, request), test)));
-      if (!preload) return matcher(lists, results, around);
+      if (!preload) return matcher(lists, results, around, request.services.limits.pairs);
       const rows = [...new Set(rowsIn(lists))].map((row) => ({ row }));
-      return preload(rows, request, around).then(() => matcher(lists, results, around));
+      return preload(rows, request, around).then(() => matcher(lists, results, around, request.services.limits.pairs));
     },
   };
 }

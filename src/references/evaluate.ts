@@ -68,9 +68,9 @@ function onValue(term: Read, test: (value: unknown) => boolean): Evaluator {
 }
 
 function comparison({ operator, left, right, as }: Compare): Evaluator {
-  const { key } = comparing[as];
   const holds = relation(operator, as);
-  const against = (value: unknown): ((other: unknown) => boolean) | false => {
+  const against = (value: unknown, around: Surroundings): ((other: unknown) => boolean) | false => {
+    const key = keyFinder(as, around);
     const keys = valuesIn(value).map(key);
     const [only] = keys;
     if (operator === 'eq' ? keys.every((one) => one === undefined) : keys.length === 0) return false;
@@ -89,15 +89,29 @@ function comparison({ operator, left, right, as }: Compare): Evaluator {
   if (followLeft && readsTarget(right)) {
     const followRight = follower(right.steps);
     return (_, around) => (row) => {
-      const test = against(followRight(row, around));
+      const test = against(followRight(row, around), around);
       return test && test(followLeft(row, around));
     };
   }
   const [readLeft, readRight] = [termReader(left), termReader(right)];
   return (parent, around) => {
-    const test = against(readRight(parent, around));
+    const test = against(readRight(parent, around), around);
     return test && (followLeft ? (row) => test(followLeft(row, around)) : test(readLeft(parent, around)));
   };
+}
+
+const knownKeys = new WeakMap<Surroundings, Map<ScalarName, (value: unknown) => Key>>();
+
+/** A range reference meets each row once for each parent, so text that must be parsed is parsed once for them all. */
+function keyFinder(as: ScalarName, around: Surroundings): (value: unknown) => Key {
+  const { key } = comparing[as];
+  if (as !== 'Decimal' && as !== 'Date' && as !== 'DateTime' && as !== 'Time') return key;
+  const finders = knownKeys.get(around) ?? knownKeys.set(around, new Map()).get(around)!;
+  if (!finders.has(as)) {
+    const keys = new Map<unknown, Key>();
+    finders.set(as, (value) => keys.get(value) ?? keys.set(value, key(value)).get(value));
+  }
+  return finders.get(as)!;
 }
 
 function relation(operator: Comparison, as: ScalarName): (a: Key, b: Key) => boolean {

@@ -23,9 +23,11 @@ export function send(
   body: string,
   headers: string[] = [],
 ): void {
-  headers.push('content-type', type, 'content-length', `${Buffer.byteLength(body)}`);
+  // Node would copy a large text twice more on its way out.
+  const content = body.length > 65_536 ? Buffer.from(body) : body;
+  headers.push('content-type', type, 'content-length', `${Buffer.byteLength(content)}`);
   headers.push('cache-control', 'no-store', 'x-content-type-options', 'nosniff');
-  response.writeHead(status, headers).end(body);
+  response.writeHead(status, headers).end(content);
 }
 
 export function sendJson(response: ServerResponse, status: number, value: unknown, headers?: string[]): void {

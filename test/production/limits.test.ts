@@ -12,6 +12,7 @@ async function start(limits = {}) {
   const references = [
     { from: 'api.Van', field: 'self', to: 'api.getVan', filter: '{!target.id!} == {!source.id!}' },
     { from: 'api.Van', field: 'all', to: 'api.listVan' },
+    { from: 'api.Van', field: 'later', to: 'api.listVan', filter: '{!target.id!} > {!source.id!}' },
   ];
   const sources = { api: api.source({ operations: { listVan: { filterable: true } } }) };
   const gateway = await gatewayWith(
@@ -76,6 +77,7 @@ test.for([
   ['rows', 19, '{ listVan { id } }'],
   ['requestRows', 500, '{ listVan { all { all { id } } } }'],
   ['requestRows', 30, '{ a: listVan { id } b: listVan { id } }'],
+  ['pairs', 399, '{ listVan { later { id } } }'],
   ['replySize', 1000, '{ listVan { id } }'],
 ])('the limit on %s holds while running (%#)', async ([limit, value, query]) => {
   const { url } = await start({ [limit]: value });
