@@ -2,8 +2,9 @@ import { readFile, stat } from 'node:fs/promises';
 import { dirname, relative, resolve } from 'node:path';
 import { isAlias, isMap, isNode, isScalar, isSeq, parseDocument, visit, type Document, type Node } from 'yaml';
 import { decodeText, positionAt } from '../formats/text.js';
-import { messageOf } from '../model/errors.js';
+import { messageOf, toError } from '../model/errors.js';
 import { SetupError, type Place, type Problem, type SettingPath } from '../model/problems.js';
+import { isRow } from '../model/types.js';
 
 const maxBytes = 16 * 2 ** 20;
 
@@ -21,10 +22,14 @@ export function configFromObject(value: unknown, directory: string): ConfigFile 
   return { value, directory: resolve(directory), locate: (setting) => ({ setting }) };
 }
 
-export async function readConfigFile(path: string): Promise<ConfigFile> {
+/** Gives the default export of a file in TypeScript or JavaScript. */
+export type ImportModule = (file: string, directory: string) => Promise<unknown>;
+
+export async function readConfigFile(path: string, importModule: ImportModule): Promise<ConfigFile> {
   const file = resolve(path);
   const shown = displayPath(file);
   const text = await readText(file, shown);
+  if (/\.[cm]?[jt]s$/i.test(file)) return readModule(file, shown, importModule);
   const document = parseDocument(text, { prettyErrors: false, merge: true });
   const problems = [...document.errors, ...document.warnings].map((error): Problem => {
     const place = { file: shown, ...positionAt(text, error.pos[0]) };
@@ -39,6 +44,23 @@ export async function readConfigFile(path: string): Promise<ConfigFile> {
     directory: dirname(file),
     locate: (setting, at) => ({ file: shown, ...positionAt(text, offsetOf(document, text, setting, at)) }),
   };
+}
+
+/** Code computes its settings, so they have no line, and are placed by their path. */
+async function readModule(file: string, shown: string, importModule: ImportModule): Promise<ConfigFile> {
+  const directory = dirname(file);
+  const value = await importModule(file, directory).catch((error: unknown) => {
+    const { message, stack = '' } = toError(error);
+    const [, line] = /^:(\d+)/.exec(`${message}${stack}`.split(file)[1] ?? '') ?? [];
+    const reason = message.split('\n')[0]!.trim();
+    throw new SetupError(`It cannot be loaded: ${reason}`, { file: shown, line: line ? Number(line) : undefined });
+  });
+  if (!isRow(value) || !('sources' in value)) {
+    throw new SetupError('It must have defineConfig({ sources }) as its default export.', { file: shown });
+  }
+  // The spread drops what a module loader may have wrapped round the export.
+  const locate = (setting: SettingPath): Place => ({ file: shown, pointer: setting.map((key) => `/${key}`).join('') });
+  return { value: { ...value }, file, directory, locate };
 }
 
 /** A path as a person in the working directory would type it. */

@@ -1,6 +1,6 @@
 import { join, resolve } from 'node:path';
 import type { GraphQLSchema } from 'graphql';
-import { configFromObject, readConfigFile } from '../config/config-file.js';
+import { configFromObject, readConfigFile, type ConfigFile } from '../config/config-file.js';
 import { readDotEnv } from '../config/dot-env.js';
 import { loadConfig, type LoadedConfig } from '../config/load.js';
 import { Report, within } from '../config/report.js';
@@ -12,6 +12,8 @@ import { SetupError, type Problem } from '../model/problems.js';
 import { buildSchema } from '../schema/build-schema.js';
 import { AllowList } from '../server/allow-list.js';
 import { Secrets } from '../telemetry/secrets.js';
+import { withHooks } from './hooks.js';
+import { importModule } from './import-module.js';
 import type { GatewayOptions } from './options.js';
 import { sourceTypes } from './source-types.js';
 
@@ -30,6 +32,10 @@ export interface BuildOptions extends Pick<GatewayOptions, 'directory' | 'enviro
   readonly secrets?: Secrets;
   /** Gains every local file that was read, also when the build fails. */
   readonly files?: Set<string>;
+  /** Changes what was read from the file, before it is checked. */
+  readonly revise?: (config: ConfigFile) => ConfigFile;
+  /** Sees the sources while they are open, also when the build then fails. */
+  readonly inspect?: (graph: Graph, loaded: LoadedConfig, report: Report) => Promise<void>;
 }
 
 /** Throws a `SetupError` that holds every problem found. */
@@ -37,13 +43,16 @@ export async function build(input: string | ConfigInput, options: BuildOptions =
   const { secrets = new Secrets(), files = new Set() } = options;
   if (typeof input === 'string') files.add(resolve(input));
   const file =
-    typeof input === 'string' ? await readConfigFile(input) : configFromObject(input, options.directory ?? '.');
+    typeof input === 'string'
+      ? await readConfigFile(input, importModule)
+      : configFromObject(input, options.directory ?? '.');
   const dotEnv = file.file === undefined ? undefined : join(file.directory, '.env');
   if (dotEnv) files.add(dotEnv);
   const environment = { ...(dotEnv && (await readDotEnv(dotEnv))), ...(options.environment ?? process.env) };
 
-  const report = new Report(file);
-  const loaded = await loadConfig(report, environment, (plugins) => sourceTypes(plugins, report));
+  const report = new Report(options.revise?.(file) ?? file);
+  const written = await loadConfig(report, environment, (plugins) => sourceTypes(plugins, report));
+  const loaded = await withHooks(written, report);
   secrets.add(loaded.secrets);
   const state = loaded.config.stateDirectory ?? (file.file === undefined ? undefined : '.tributary');
   const lastGood = state === undefined ? undefined : new LastGood(resolve(file.directory, state));
@@ -54,8 +63,10 @@ export async function build(input: string | ConfigInput, options: BuildOptions =
   };
   try {
     const allowList = await readAllowList(loaded, report, files);
+    await options.inspect?.(graph, loaded, report);
     report.throwIfFailed();
-    return { loaded, report, graph, schema: buildSchema(graph), allowList, warnings: shown(report.warnings), lastGood };
+    const schema = buildSchema(graph, loaded.config);
+    return { loaded, report, graph, schema, allowList, warnings: shown(report.warnings), lastGood };
   } catch (error) {
     await closeGraph(graph);
     throw error instanceof SetupError ? new SetupError(shown(error.problems)) : error;
