@@ -1,15 +1,21 @@
 #!/usr/bin/env node
-import { createRequire } from 'node:module';
+import { existsSync, readFileSync } from 'node:fs';
 import { Command, CommanderError, InvalidArgumentError } from 'commander';
 import { readDotEnv } from '../config/dot-env.js';
+import { packageFile } from '../config/package-file.js';
 import { toError } from '../model/errors.js';
 import { SetupError } from '../model/problems.js';
 import { isRow } from '../model/types.js';
+import type { CheckFlags } from './check.js';
+import { examplesOf } from './help.js';
 import type { QueryFlags } from './query.js';
 import type { ServeFlags } from './serve.js';
 import { say } from './terminal.js';
 
-const { version } = createRequire(import.meta.url)('tributary-gateway/package.json') as { version: string };
+const { version } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8')) as { version: string };
+const configNames = ['yaml', 'yml', 'json', 'config.ts', 'config.mts', 'config.js', 'config.mjs'].map(
+  (ending) => `tributary.${ending}`,
+);
 
 const wholeNumber = (least: number, most: number) => (text: string) => {
   if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
@@ -35,12 +41,15 @@ let exitCode = 0;
 const program = new Command('tributary')
   .description('One GraphQL API over your SQL databases, SOAP services and REST APIs.')
   .version(version)
-  .option('-c, --config <file>', 'the configuration', 'tributary.yaml')
+  .option('-c, --config <file>', 'the configuration', configNames.find((name) => existsSync(name)) ?? configNames[0])
   .configureHelp({ showGlobalOptions: true })
+  .addHelpText('after', examplesOf('tributary'))
+  .showHelpAfterError('Add --help to see the usage, with examples.')
   .exitOverride();
 
 /** Each command is imported when it runs, which keeps `--help` quick. */
 function action<Flags>(command: Command, run: (flags: Flags, args: string[]) => Promise<number>): void {
+  command.addHelpText('after', examplesOf(command.name()));
   command.action(async () => void (exitCode = await run(command.optsWithGlobals() as Flags, command.args)));
 }
 
@@ -51,6 +60,22 @@ const serving = (name: string, description: string): Command =>
     .option('-p, --port <port>', 'the port; 0 takes a free one', wholeNumber(0, 65_535), 4000)
     .option('--host <host>', 'the address to listen on', '127.0.0.1');
 
+action<{ config: string }>(
+  program
+    .command('init')
+    .description('write a configuration for your files and databases')
+    .argument('<file-or-url...>', 'OpenAPI, WSDL, querysets, JSON Schemas, CSV, JSON or XML data, and databases'),
+  async (flags, inputs) => (await import('./init/init.js')).init(inputs, flags),
+);
+action<CheckFlags>(
+  program
+    .command('check')
+    .description('report every problem, and test each connection')
+    .option('--against <schema>', 'fail on a change that would break clients of this saved schema')
+    .option('--offline', 'skip the connection tests')
+    .option('--json', 'print the findings as JSON'),
+  async (flags) => (await import('./check.js')).check(flags),
+);
 action<ServeFlags>(
   serving('serve', 'serve /graphql, /healthz and /readyz').option(
     '--workers <n>',

@@ -1,5 +1,5 @@
 import { createGateway } from '../gateway.js';
-import { plainLog, print } from './terminal.js';
+import { plainLog, print, withProgress } from './terminal.js';
 
 export interface QueryFlags {
   readonly config: string;
@@ -14,7 +14,7 @@ export async function query(
   text: string,
   { config, variables, explain, operation, header }: QueryFlags,
 ): Promise<number> {
-  const gateway = await createGateway(config, { log: plainLog });
+  const gateway = await withProgress(`Loading ${config}`, createGateway(config, { log: plainLog }));
   try {
     const response = await gateway.execute({
       query: text,

@@ -1,8 +1,7 @@
 import cluster from 'node:cluster';
 import { setFlagsFromString } from 'node:v8';
-import type { Gateway } from '../gateway.js';
 import type { GatewayOptions } from '../runtime/options.js';
-import { plainLog, print } from './terminal.js';
+import { plainLog, print, withProgress } from './terminal.js';
 import { superviseWorkers, workerPeers } from './workers.js';
 
 export interface ServeFlags {
@@ -13,6 +12,10 @@ export interface ServeFlags {
 }
 
 const announce = (url: string): void => print(`Tributary is serving ${url}`);
+const announceDev = (url: string): void =>
+  print(
+    `Tributary is serving ${url}\nOpen that in a browser to explore, or ${new URL('status', url).href} to see the sources.`,
+  );
 
 export function serve(flags: ServeFlags): Promise<number> {
   if (cluster.isPrimary && (flags.workers ?? 1) > 1) return superviseWorkers(flags.workers!, announce);
@@ -22,7 +25,7 @@ export function serve(flags: ServeFlags): Promise<number> {
   return serveUntilStopped(flags, { logRequests: true, peers }, peers?.announce ?? announce);
 }
 
-export function dev(flags: ServeFlags, options: GatewayOptions = {}, onReady = announce): Promise<number> {
+export function dev(flags: ServeFlags, options: GatewayOptions = {}, onReady = announceDev): Promise<number> {
   return serveUntilStopped(flags, { dev: true, watch: true, log: plainLog, ...options }, onReady);
 }
 
@@ -32,7 +35,9 @@ async function serveUntilStopped(
   onReady: (url: string) => void,
 ): Promise<number> {
   const { createGateway } = await import('../gateway.js');
-  const gateway: Gateway = await createGateway(config, options);
+  const loading = createGateway(config, options);
+  // Under `serve`, a pipe carries the JSON log.
+  const gateway = await (options.dev || process.stderr.isTTY ? withProgress(`Loading ${config}`, loading) : loading);
   try {
     // A failed reload has logged its reasons.
     process.on('SIGHUP', () => void gateway.reload().catch(() => {}));

@@ -75,9 +75,7 @@ test('serve has no explorer, status page, explain or introspection, and dev has'
   expect(await look(served)).toEqual({ explorer: false, explain: false, introspection: false, health: [200, 200] });
   expect((await fetch(new URL('/status', served.url))).status).toBe(404);
   expect(await look(developed)).toEqual({ explorer: true, explain: true, introspection: true, health: [200, 200] });
-  expect(await (await fetch(developed.url, { headers: { accept: 'text/html' } })).text()).toMatch(
-    /runTelemetry"?: ?false/,
-  );
+  expect((await fetch(new URL('/status', developed.url))).status).toBe(200);
 });
 
 test('demo serves the example, and the query that it prints works', async () => {

@@ -54,7 +54,9 @@ document.addEventListener('click', ({ target }) => {
   if (source !== undefined) void test(source);
 });
 
-for (const button of document.querySelectorAll<HTMLElement>('[data-health=unknown]')) void test(button.dataset.source!);
+// A source that is down keeps the reason from its real call until someone asks.
+for (const button of document.querySelectorAll<HTMLElement>('[data-source]:not([data-health=down])'))
+  void test(button.dataset.source!);
 
 async function keepFresh(): Promise<void> {
   try {

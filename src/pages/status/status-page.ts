@@ -89,7 +89,7 @@ function sourceCard(source: SourceStatus, { sources }: StatusReport): Html {
             <th>Errors</th>
             <th>Median</th>
             <th class="wide">95%</th>
-            <th>Cache hits</th>
+            <th>Cache<span class="wide"> hits</span></th>
           </tr>
         </thead>
         <tbody>

@@ -1,0 +1,24 @@
+import { afterAll, onTestFinished, test } from 'vitest';
+import { executablePath, launch, offlinePage } from '../../scripts/chromium.js';
+
+const isSkipped = !executablePath && process.env.BROWSER_TESTS !== 'required';
+if (isSkipped) console.warn('Skipping the browser tests: install Chromium, or set CHROMIUM_PATH.');
+
+export const browserTest = test.skipIf(isSkipped);
+
+let browser;
+afterAll(async () => (await browser)?.close());
+
+/** A page that can reach loopback alone, with the script errors and policy violations that it meets. */
+export async function openPage(options = {}) {
+  if (!executablePath) throw new Error('Chromium is required, and was not found.');
+  const { page, blocked } = await offlinePage(await (browser ??= launch()), options);
+  onTestFinished(() => page.context().close());
+  const faults = [];
+  page.on('pageerror', (error) => faults.push(error.message));
+  page.on('console', (message) => /Content Security Policy/.test(message.text()) && faults.push(message.text()));
+  return { page, blocked, faults };
+}
+
+export const overflowOf = (page) =>
+  page.evaluate(() => document.documentElement.scrollWidth - document.documentElement.clientWidth);
