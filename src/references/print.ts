@@ -1,4 +1,4 @@
-import type { Condition, Read, Term } from '../model/condition.js';
+import { conjunctsOf, type Condition, type Read, type Term } from '../model/condition.js';
 
 const symbols = {
   eq: '==',
@@ -33,7 +33,7 @@ export function printCondition(condition: Condition): string {
     case 'compare':
       return `${printTerm(condition.left)} ${symbols[condition.operator]} ${printTerm(condition.right)}`;
     case 'some':
-      return `some ${printTerm(condition.term)} where ${printCondition(condition.of)}`;
+      return `some ${printTerm(condition.term)}${conjunctsOf(condition.of).length > 0 ? ` where ${printCondition(condition.of)}` : ''}`;
     default:
       return `${printTerm(condition.term)} ${condition.kind === 'isNull' ? 'is null' : 'has no value'}`;
   }

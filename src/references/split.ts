@@ -10,6 +10,7 @@ import {
 import type { Join } from '../model/graph.js';
 import type { Predicate } from '../model/predicate.js';
 import type { BatchRequest } from '../model/source.js';
+import { narrowReferences } from './narrow.js';
 import { pushDown, type Slot } from './push-down.js';
 
 /** What a caller asks of a list, beyond the join's own filter. */
@@ -53,7 +54,7 @@ export function split(join: Join, list: ListRequest): Split {
   const predicates: Predicate[] = [];
   const slots: Slot[] = [];
 
-  for (const condition of [...join.conditions, ...list.conditions]) {
+  for (const condition of [...join.conditions, ...list.conditions.map(narrowReferences)]) {
     const roots = new Set(readsOf(condition).map(({ root }) => root));
     const predicate = roots.has('target') ? pushDown(condition, abilities.where, slots) : undefined;
     if (predicate) predicates.push(predicate);

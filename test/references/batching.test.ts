@@ -202,6 +202,15 @@ test('where reaches into another source, and filters the parents before limit an
   });
 });
 
+test('what where asks through a reference is pushed to that source', async () => {
+  const { url } = sqliteWith(`CREATE TABLE depots (id INTEGER PRIMARY KEY); INSERT INTO depots VALUES (1), (2);
+    CREATE TABLE vans (id INTEGER PRIMARY KEY, depotId INT REFERENCES depots); INSERT INTO vans (depotId) VALUES (1), (1), (1), (2)`);
+  const gateway = await gatewayWith({ sources: { db: { type: 'sql', url, tables: true } }, limits: { rows: 3 } });
+  const query =
+    '{ some: depots(where: { vans: { id: { gt: 3 } } }) { id } none: depots(where: { not: { vans: { id: { gt: 3 } } } }) { id } }';
+  expect(await dataOf(gateway, query)).toEqual({ some: [{ id: 2 }], none: [{ id: 1 }] });
+});
+
 test('a reference that would hold too many rows is refused by name', async () => {
   const { gateway } = await start({
     ...fleet(2),
