@@ -1,31 +1,89 @@
-import { defineSource, documentReader, listOf, named, parseJson, scalar, SetupError, z } from 'tributary-gateway';
-import type { Row, ScalarName } from 'tributary-gateway';
+import { defineSource, inferJsonSchema, parseDataDocument, readJsonSchema, SetupError, z } from 'tributary-gateway';
+import type { Row, TextDocument } from 'tributary-gateway';
+import { fileSettings, fileSource, type Opening, type Table } from './files/file-source.js';
+import { asRows, findRows, isObject, noSuchStep, rowsAt, stepsOf, typeAt } from './files/row-path.js';
 
-function scalarFor(values: readonly unknown[]): ScalarName {
-  const given = values.filter((value) => value != null);
-  if (given.every((value) => typeof value === 'string')) return 'String';
-  if (given.every((value) => typeof value === 'boolean')) return 'Boolean';
-  if (!given.every((value) => typeof value === 'number')) return 'JSON';
-  return given.every((value) => (value | 0) === value) ? 'Int' : given.every(Number.isInteger) ? 'BigInt' : 'Float';
-}
+const settings = fileSettings.safeExtend({
+  schema: z
+    .union([z.string(), z.looseObject({})])
+    .optional()
+    .describe('A JSON Schema of the file, or of one row.'),
+  path: z.string().optional().describe('Where the rows are, such as $.data.items.'),
+});
 
-/** A JSON file that holds a list of objects. */
+/** The rows of a JSON or JSON Lines file. */
 export default defineSource({
   type: 'json',
-  settings: z.object({ file: z.string() }),
-  async open({ file }, setup) {
-    const rows = parseJson((await documentReader(setup)(file)).text) as Row[];
-    if (!Array.isArray(rows)) throw new SetupError('The file must hold a list of objects.', { setting: ['file'] });
-    const names = [...new Set(rows.flatMap(Object.keys))];
-    const fields = names.map((name) => ({ name, type: scalar(scalarFor(rows.map((row) => row[name]))) }));
-    return {
-      describe: () => ({
-        types: { Row: { kind: 'object', fields } },
-        operations: [
-          { name: setup.name, kind: 'query', parameters: [], result: listOf(named('Row'), true), filterable: true },
-        ],
-      }),
-      run: async ({ calls }) => calls.map(() => rows),
-    };
-  },
+  settings,
+  open: (given, setup) => fileSource(given, setup, (opening) => openJson(given.schema, opening)),
 });
+
+async function openJson(schema: string | Row | undefined, { document, setup, read, path }: Opening): Promise<Table> {
+  const depth = setup.limits.descriptionDepth;
+  const parse = (text: TextDocument): unknown => {
+    const value = parseDataDocument(asOneValue(text), depth);
+    if (typeof value === 'object' && value !== null) return value;
+    throw new SetupError('The file must hold a list or an object.', { file: text.location });
+  };
+  const value = parse(document);
+  const given = schema === undefined ? undefined : await readJsonSchema(schema, 'Row', read, setup);
+  const root = given?.type.kind === 'named' ? given.types[given.type.name] : undefined;
+  // A schema is the whole file's if it has the file's outer shape, and otherwise one row's.
+  const outer = root?.kind === 'object' ? root.fields.filter(({ type }) => type.kind !== 'scalar') : [];
+  const isWhole = Array.isArray(value)
+    ? given?.type.kind === 'list'
+    : outer.some(({ name }) => Object.hasOwn(value as Row, name));
+
+  let steps = path === undefined ? undefined : stepsOf(path);
+  let typed = given;
+  if (given && isWhole) steps ??= findRows(given.type, given.types);
+  else {
+    const inferred = inferJsonSchema(asOneValue(document), depth);
+    const all = await readJsonSchema(inferred, 'File', read, setup);
+    steps ??= findRows(all.type, all.types);
+    if (steps.length === 0 && path === undefined) steps = soleList(value);
+    typed ??= await readJsonSchema(rowSchema(inferred, steps), 'Row', read, setup);
+  }
+  const { type, types: all, decode } = typed!;
+  const { types, toRow } = asRows(typeAt(type, all, isWhole ? steps : []), all);
+  const rowsOf = (parsed: unknown, { location }: TextDocument): unknown[] => {
+    const [first] = steps;
+    if (first !== undefined && !rowsAt(parsed, []).some((one) => isObject(one) && Object.hasOwn(one, first)))
+      throw new SetupError(`The file has no "${first}", where its rows should be. Check "path".`, { file: location });
+    if (isWhole) return rowsAt(decode(parsed), steps).map(toRow);
+    return rowsAt(parsed, steps).map((row) =>
+      toRow(type.kind === 'list' ? (decode([row]) as unknown[])[0] : decode(row)),
+    );
+  };
+
+  const rows = rowsOf(value, document);
+  if (!given && rows.length === 0)
+    setup.warn('The file has no rows to infer types from, so they are JSON. Give a "schema".', {
+      file: document.location,
+    });
+  return { types, rows, reread: (changed) => rowsOf(parse(changed), changed) };
+}
+
+/** JSON Lines become one list, with every value still on its line. */
+function asOneValue(document: TextDocument): TextDocument {
+  const { location, text } = document;
+  const isLines = /\.(jsonl|ndjson)$/i.test(location) || /^\s*\{.*\}[ \t]*[\r\n]\s*\{/.test(text);
+  if (!isLines) return document;
+  return { location, text: `[${text.trimEnd().replace(/(?<=\S)(?=[ \t]*[\r\n])/g, ',')}]` };
+}
+
+/** An envelope whose one list is empty for now, or holds plain values. */
+function soleList(value: unknown): string[] {
+  const entries = isObject(value) ? Object.entries(value) : [];
+  const lists = entries.filter(([, item]) => Array.isArray(item) && (item.length === 0 || entries.length === 1));
+  return lists.length === 1 ? [lists[0]![0]] : [];
+}
+
+/** The part of an inferred schema that describes one row. */
+function rowSchema(schema: Row, [step, ...rest]: readonly string[]): Row {
+  if (schema.type === 'array') return rowSchema(schema.items as Row, step === undefined ? [] : [step, ...rest]);
+  if (step === undefined) return schema;
+  const properties = (schema.properties ?? {}) as Record<string, Row>;
+  if (!Object.hasOwn(properties, step)) throw noSuchStep(step, Object.keys(properties));
+  return rowSchema(properties[step]!, rest);
+}

@@ -15,6 +15,8 @@ const builtIn: Readonly<Record<string, Load>> = {
   soap: async () => (await import('../sources/soap/index.js')).soapSource,
   graphql: async () => (await import('../sources/graphql/index.js')).graphqlSource,
   connector: async () => (await import('../../plugins/connector.js')).default,
+  csv: async () => (await import('../../plugins/csv.js')).default,
+  xml: async () => (await import('../../plugins/xml.js')).default,
   json: async () => (await import('../../plugins/json.js')).default,
 };
 
