@@ -23,7 +23,7 @@ export function configFromObject(value: unknown, directory: string): ConfigFile 
 }
 
 /** Gives the default export of a file in TypeScript or JavaScript. */
-export type ImportModule = (file: string, directory: string) => Promise<unknown>;
+export type ImportModule = (file: string, directory: string, isAnew: boolean) => Promise<unknown>;
 
 export async function readConfigFile(path: string, importModule: ImportModule): Promise<ConfigFile> {
   const file = resolve(path);
@@ -49,7 +49,7 @@ export async function readConfigFile(path: string, importModule: ImportModule): 
 /** Code computes its settings, so they have no line, and are placed by their path. */
 async function readModule(file: string, shown: string, importModule: ImportModule): Promise<ConfigFile> {
   const directory = dirname(file);
-  const value = await importModule(file, directory).catch((error: unknown) => {
+  const value = await importModule(file, directory, true).catch((error: unknown) => {
     const { message, stack = '' } = toError(error);
     const [, line] = /^:(\d+)/.exec(`${message}${stack}`.split(file)[1] ?? '') ?? [];
     const reason = message.split('\n')[0]!.trim();

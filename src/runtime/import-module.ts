@@ -1,3 +1,4 @@
+import { readFile } from 'node:fs/promises';
 import { createRequire, Module, register } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -9,15 +10,19 @@ let isRedirected = false;
 /**
  * The default export of a user's file or package, in JavaScript or TypeScript, as found from `directory`. When it
  * imports this package it gets the running copy, whatever is installed beside it, so that `instanceof` holds.
+ * Node never reads an ES module twice, so a file that must be read anew is given as a path, and always compiled.
  */
-export async function importModule(specifier: string, directory: string): Promise<unknown> {
+export async function importModule(specifier: string, directory: string, isAnew = false): Promise<unknown> {
   // oxlint-disable-next-line import/no-cycle -- A plugin is handed the whole package, once that has loaded.
   const [{ createJiti }, own] = await Promise.all([import('jiti'), import('../index.js')]);
   const options = { fsCache: false, moduleCache: false, virtualModules: { [self]: own } };
   const jiti = createJiti(join(directory, 'tributary.js'), options);
   const file = jiti.esmResolve(specifier, { try: true });
   if (file?.startsWith('file:')) shadowOtherCopy(file, own);
-  return jiti.import(specifier, { default: true });
+  if (!isAnew) return jiti.import(specifier, { default: true });
+  const how = { filename: specifier, async: true, forceTranspile: true };
+  const exported = (await jiti.evalModule(await readFile(specifier, 'utf8'), how)) as { default?: unknown };
+  return exported.default ?? exported;
 }
 
 /** jiti supplies the running copy only to files that Node cannot load itself, and Node would find the other one. */
