@@ -28,6 +28,7 @@ export async function configJsonSchema(): Promise<Row> {
       when({ not: isOneOf(types) }, converted(sourceSettings.omit({ operations: true }).loose())),
     ],
   };
+  shareSettings(Object.values(definitions), definitions);
   const whole = converted(configSchema);
   const sources = { type: 'object', minProperties: 1, additionalProperties: { $ref: '#/definitions/source' } };
   return {
@@ -43,8 +44,32 @@ export async function configJsonSchema(): Promise<Row> {
 const when = (condition: Row, consequence: Row): Row => ({ if: condition, then: consequence });
 
 function converted(schema: z.ZodType): Row {
-  const { $schema: _, ...rest } = z.toJSONSchema(schema, { target: 'draft-7', io: 'input', unrepresentable: 'any' });
+  const { $schema: _, ...rest } = z.toJSONSchema(schema, {
+    target: 'draft-7',
+    io: 'input',
+    unrepresentable: 'any',
+    override({ zodSchema, jsonSchema }) {
+      // A preprocessing step hides the short form that it expands, such as a lone SQL statement.
+      const isExpanded = zodSchema instanceof z.ZodPipe && zodSchema.def.in instanceof z.ZodTransform;
+      if (isExpanded) Object.assign(jsonSchema, { type: [jsonSchema.type, 'string'] });
+    },
+  });
   return admitVariables(rest) as Row;
+}
+
+/** Moves each large setting to `definitions`, since most are the same for every source type. */
+function shareSettings(schema: unknown, definitions: Row): void {
+  if (typeof schema !== 'object' || schema === null) return;
+  for (const inner of Object.values(schema)) shareSettings(inner, definitions);
+  const properties = isRow(schema) && schema.type !== undefined && isRow(schema.properties) ? schema.properties : {};
+  for (const [key, setting] of Object.entries(properties)) {
+    const text = JSON.stringify(setting);
+    if (text.length < 100) continue;
+    let name = `setting.${key}`;
+    for (let number = 2; JSON.stringify((definitions[name] ??= setting)) !== text; number++)
+      name = `setting.${key}${number}`;
+    properties[key] = { $ref: `#/definitions/${name}` };
+  }
 }
 
 /** An editor sees `${PORT}` before it is replaced, so every setting with a stricter form than text must admit one. */

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSchema, validateSchema } from 'graphql';
 import { describe, expect, test, vi } from 'vitest';
-import { runCli, serveCli } from '../support/cli.js';
+import { runCli, serveCli, startCli } from '../support/cli.js';
 import { folderWith } from '../support/folder.js';
 import { httpServer } from '../support/http-server.js';
 import { post } from '../support/post.js';
@@ -46,6 +46,24 @@ test.for([[[]], [['nonsense']], [['query']], [['serve', '--port', 'x']], [['quer
   },
 );
 
+test.for([[['--help']], [['init', '--help']], [['help', 'check']]])('%j gives examples', async ([args]) => {
+  expect(await runCli(args)).toMatchObject({ code: 0, stdout: expect.stringMatching(/Examples:\n {2}tributary /) });
+});
+
+test("--version gives the package's", async () => {
+  expect((await runCli(['--version'])).stdout).toBe(`${JSON.parse(readFileSync('package.json', 'utf8')).version}\n`);
+});
+
+test('a slow load says what it is waiting for, on stderr', async () => {
+  const service = await httpServer(async () => {
+    await vi.waitFor(() => expect(run.stderr).toBe('Loading tributary.yaml…\n'), 25_000);
+    return [{ id: 1 }];
+  });
+  const cwd = folderWith({ 'tributary.yaml': { sources: { towns: { type: 'json', file: `${service.url}/towns` } } } });
+  const run = startCli(['query', '{ towns { id } }'], { cwd });
+  expect([await run.exited, JSON.parse(run.stdout)]).toEqual([0, { data: { towns: [{ id: 1 }] } }]);
+});
+
 test('a missing file, a missing variable and a busy port each get one line', async () => {
   const { url } = await httpServer(() => ({}));
   const runs = [
@@ -84,6 +102,7 @@ test('demo serves the example, and the query that it prints works', async () => 
   const { data, errors } = await post(run.url, { query });
   expect(errors).toBeUndefined();
   expect(data.orders[0].customer.weather.celsius).toEqual(expect.any(Number));
+  expect((await fetch(/http:\S+orders/.exec(run.stdout)[0])).status).toBe(200);
   run.child.kill('SIGINT');
   expect([await run.exited, run.stderr]).toEqual([0, '']);
 });

@@ -67,6 +67,10 @@ async function tryOut(draft: Draft, { directory, environment }: Project): Promis
   }
   await closeGraph(built.graph);
   const node = built.graph.sources.get(name)!;
+  if (!node.down && node.operations.size === 0) {
+    const message = `source "${name}" has no operation that can be offered. ${built.warnings[0]?.message ?? ''}`;
+    return { draft, warnings: 0, errors: [{ message: message.replace(` source "${name}":`, '').trim() }] };
+  }
   if (!node.down) return { draft, node, schema: built.schema, warnings: built.warnings.length, errors: [] };
   const { message } = built.warnings.findLast((warning) => warning.message.endsWith(' It is left out for now.'))!;
   return { draft, warnings: 0, errors: [{ message: message.replace(/ It is left out for now\.$/, '') }] };

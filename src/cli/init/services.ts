@@ -8,7 +8,8 @@ import type { Draft, Hint } from './draft.js';
 import { limits, type Input } from './input.js';
 import { literal, overridable, variableName, type Project } from './project.js';
 
-const plainWords = /\b(open ?api|swagger|rest|web|api|apis|services?|spec|schema|docs?|wsdl|index|v?\d+)\b/gi;
+const plainWords =
+  /\b(open ?api|swagger|rest|web|api|apis|services?|spec|schema|docs?|wsdl|index|json|for|the|v?\d+)\b/gi;
 
 /** A name without the words that any description might have, and at most three of the rest. */
 function telling(text: string | undefined): string | undefined {
