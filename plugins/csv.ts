@@ -20,6 +20,7 @@ const settings = fileSettings.safeExtend({
     .union([z.boolean(), z.number().int().positive()])
     .optional()
     .describe('The line of the header, or false if there is none.'),
+  everyRow: z.boolean().optional().describe('Keeps the lines that look like comments, notes, units or a total.'),
 });
 
 /** A table of delimited text. */
@@ -29,7 +30,10 @@ export default defineSource({
   open: (given, setup) => fileSource(given, setup, (opening) => openCsv(given, opening)),
 });
 
-async function openCsv(given: z.output<typeof settings>, { document, setup, read, path }: Opening): Promise<Table> {
+async function openCsv(
+  given: z.output<typeof settings>,
+  { document, setup, read, path, misfit }: Opening,
+): Promise<Table> {
   if (path !== undefined) throw new SetupError('A CSV file is one list of rows. Remove "outputPath".');
   const warn = setup.warn.bind(setup);
   const first = readLayout(document, given, warn);
@@ -59,6 +63,7 @@ async function openCsv(given: z.output<typeof settings>, { document, setup, read
     file: document.location,
     isContinental: first.delimiter === ';',
     warn,
+    misfit,
   });
   const fields = columns.map(({ name }, index): Field => fieldFor(name) ?? { name, type: scalar(typed[index]!.type) });
 

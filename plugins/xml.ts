@@ -35,7 +35,7 @@ function parse({ location: file, text }: TextDocument, depth: number, expected?:
   throw new SetupError(`The root is now <${root.name}>, not <${expected}>.`, { file, line: root.line });
 }
 
-function inferred(given: z.output<typeof settings>, { document, setup, path }: Opening): Table {
+function inferred(given: z.output<typeof settings>, { document, setup, path, misfit }: Opening): Table {
   const depth = setup.limits.descriptionDepth;
   const file = document.location;
   const root = parse(document, depth);
@@ -49,7 +49,12 @@ function inferred(given: z.output<typeof settings>, { document, setup, path }: O
   for (const element of elements) survey(element, shape);
   if (shape.parts.size + shape.cells.length === 0)
     throw new SetupError('The file has no rows to infer types from. Add one, or give a "schema".', { file });
-  const { types, read } = compileShape(shape, given.columns ?? {}, { ...given, file, warn: setup.warn.bind(setup) });
+  const { types, read } = compileShape(shape, given.columns ?? {}, {
+    ...given,
+    file,
+    misfit,
+    warn: setup.warn.bind(setup),
+  });
   return {
     types,
     rows: elements.map(read),

@@ -1,6 +1,8 @@
 import { SetupError, z } from 'tributary-gateway';
 import type { ScalarName, Setup } from 'tributary-gateway';
+import { isValue } from './csv-notes.js';
 import { readDate, type DateOrder } from './dates.js';
+import type { Opening } from './file-source.js';
 import { isCode, readNumber, type DecimalMark } from './numbers.js';
 
 const scalars = ['String', 'Boolean', 'Int', 'BigInt', 'Float', 'Decimal', 'Date', 'Time', 'DateTime'] as const;
@@ -22,11 +24,12 @@ export interface Column {
   readonly name: string;
   readonly cells: readonly Cell[];
   readonly declared?: ScalarName;
+  /** A value that is not of the type is passed on as written. */
+  readonly isLenient?: boolean;
 }
 
 export interface TypedColumn {
   readonly type: ScalarName;
-  /** Throws `SetupError` if the text is not of the type. */
   read(cell: Cell): unknown;
 }
 
@@ -37,6 +40,7 @@ export interface ColumnOptions {
   /** The file comes from where commas are decimal marks, so that 1.234 may be a thousand and more. */
   readonly isContinental?: boolean;
   readonly warn: Setup['warn'];
+  readonly misfit: Opening['misfit'];
 }
 
 /** One way to read a column. `style` is its decimal mark or date order. */
@@ -70,17 +74,31 @@ export function typeColumns(columns: readonly Column[], options: ColumnOptions):
       const message = `"${marker.text}" in "${column.name}" is read as null. To keep it, make that a String in "columns".`;
       options.warn(message, { file: options.file, line: marker.line });
     }
+    if (type === 'String' && !column.declared) warnOfStrays(column.name, cells, options);
     // Where no value has told the readings apart yet, a later one must not be guessed at.
     const readings = choices.length > 1 ? choices : reading ? [reading] : [];
     return { type, read: reader(column, type, readings, options) };
   });
 }
 
-function readingsFor({ declared }: Column, texts: readonly string[], options: ColumnOptions): Reading[] {
+/** One slip of the keyboard makes a whole column of numbers or dates text, which then sorts as text does. */
+function warnOfStrays(name: string, cells: readonly Cell[], { file, warn }: ColumnOptions): void {
+  const strays: Cell[] = [];
+  for (const cell of cells) {
+    if (isCode(cell.text) && /^[+\d ]+$/.test(cell.text)) return;
+    if (!isValue(cell.text) && strays.push(cell) * 4 > cells.length) return;
+  }
+  const [stray] = strays;
+  if (!stray) return;
+  const message = `"${name}" is text, since "${stray.text.slice(0, 80)}" is no number or date. Mend it, or set its type in "columns".`;
+  warn(message, { file, line: stray.line });
+}
+
+function readingsFor({ declared, isLenient }: Column, texts: readonly string[], options: ColumnOptions): Reading[] {
   const marks: DecimalMark[] = options.decimal ? [options.decimal] : ['.', ','];
-  const orders: DateOrder[] = options.dateOrder ? [options.dateOrder] : ['DMY', 'MDY'];
+  const orders: DateOrder[] = options.dateOrder ? [options.dateOrder] : isLenient ? ['YMD'] : ['DMY', 'MDY'];
   // A two-digit year could as well stand first.
-  if (!options.dateOrder && texts.some((text) => /^\d\d\/\d\d\/\d\d(?!\d)/.test(text))) orders.push('YMD');
+  if (orders.length > 1 && texts.some((text) => /^\d\d\/\d\d\/\d\d(?!\d)/.test(text))) orders.push('YMD');
   const numbers = marks.map((style): Reading => ({ setting: 'decimal', style, read: (t) => readNumber(t, style) }));
   const dates = orders.map((style): Reading => ({ setting: 'dateOrder', style, read: (t) => readDate(t, style) }));
   if (declared) return /Int|Float|Decimal/.test(declared) ? numbers : declared.startsWith('Date') ? dates : [];
@@ -135,7 +153,7 @@ const booleans = new Map([
 ]);
 
 function reader(
-  { name, declared }: Column,
+  { name, declared, isLenient }: Column,
   type: ScalarName,
   readings: readonly Reading[],
   options: ColumnOptions,
@@ -155,9 +173,15 @@ function reader(
     return Number.isSafeInteger(Number(whole)) ? Number(whole) : whole;
   };
   return (cell) => {
-    const value = convert(cell);
+    let value: unknown;
+    try {
+      value = convert(cell);
+    } catch (ambiguity) {
+      return options.misfit(name, ambiguity as SetupError);
+    }
+    if (isLenient) return value ?? cell.text;
     if (value !== undefined || noValue.test(cell.text)) return value ?? null;
     const message = `"${cell.text.slice(0, 80)}" in "${name}" is not a valid ${type}. Mend it, or set its type in "columns".`;
-    throw new SetupError(message, { file: options.file, line: cell.line });
+    return options.misfit(name, new SetupError(message, { file: options.file, line: cell.line }));
   };
 }

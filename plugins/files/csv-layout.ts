@@ -1,14 +1,7 @@
 import { CsvError, parse } from 'csv-parse/sync';
 import { SetupError } from 'tributary-gateway';
 import type { Setup, TextDocument } from 'tributary-gateway';
-import { readDate } from './dates.js';
-import { readNumber } from './numbers.js';
-
-export interface Line {
-  readonly cells: readonly string[];
-  /** Where it starts in the file, from 1. */
-  readonly line: number;
-}
+import { isValue, usedWidth, withoutNotes, type Line } from './csv-notes.js';
 
 export interface Layout {
   readonly delimiter: string;
@@ -20,13 +13,11 @@ export interface Layout {
 export interface LayoutSettings {
   readonly delimiter?: string;
   readonly header?: number | boolean;
+  readonly everyRow?: boolean;
 }
 
 const delimiters = ['\t', ';', ',', '|'];
 const filled = ({ cells }: Line): number => cells.reduce((count, cell) => count + (cell === '' ? 0 : 1), 0);
-const usedWidth = ({ cells }: Line): number => cells.findLastIndex((cell) => cell !== '') + 1;
-const isValue = (cell: string): boolean =>
-  (readNumber(cell, '.') ?? readNumber(cell, ',') ?? readDate(cell, 'DMY') ?? readDate(cell, 'MDY')) !== undefined;
 
 /** Finds the table in a file as people save it. What is not part of the table is passed over with a warning. */
 export function readLayout(
@@ -59,11 +50,10 @@ export function readLayout(
   const width = header?.cells.length ?? all.reduce((most, { cells }) => Math.max(most, cells.length), 0);
   // Exports that were joined together repeat their header.
   const isHeader = ({ cells }: Line): boolean => width > 1 && !!header?.cells.every((cell, i) => cell === cells[i]);
-  const lines = withoutNotes(
-    all.slice(at + 1).filter((line) => !isHeader(line)),
-    width,
-    (line) => warn('This line is taken to be a note, not a row, and is skipped.', { file, line }),
-  );
+  const skip = (line: number, what: string): void =>
+    warn(`This line is taken to be ${what}, and is skipped.`, { file, line });
+  const beneath = all.slice(at + 1).filter((line) => !isHeader(line));
+  const lines = width === 1 || settings.everyRow ? beneath : withoutNotes(beneath, skip);
   const long = lines.find((line) => usedWidth(line) > width);
   if (long) {
     const fix = 'Put a value that holds the delimiter in quotes, or set "delimiter" or "header".';
@@ -149,21 +139,6 @@ function findHeader(all: readonly Line[]): number {
     0,
     sample.findIndex((line, index) => !isTitle(line, index)),
   );
-}
-
-/** Drops comments, and the notes at the end: lines of one cell, in a table whose rows all have more. */
-function withoutNotes(lines: readonly Line[], width: number, skip: (line: number) => void): readonly Line[] {
-  if (width === 1) return lines;
-  const isLone = (line: Line): boolean => usedWidth(line) === 1 && !isValue(line.cells[0]!);
-  const isComment = ({ cells }: Line): boolean => cells.length === 1 && cells[0]!.startsWith('#');
-  for (const { line } of lines.filter(isComment)) skip(line);
-  const rows = lines.filter((line) => !isComment(line));
-  const end = rows.findLastIndex((line) => !isLone(line)) + 1;
-  const [last, first] = [rows[end - 1], rows[end]];
-  if (!last || !first || rows.slice(0, end).some(isLone)) return rows;
-  const isNote = first.cells.length === 1 || first.line > last.line + 1;
-  if (isNote) for (const { line } of rows.slice(end)) skip(line);
-  return isNote ? rows.slice(0, end) : rows;
 }
 
 function nameColumns(header: readonly string[], width: number, lines: readonly Line[]): Layout['columns'] {

@@ -1,7 +1,6 @@
 import type { XmlElement } from 'tributary-gateway';
-import { readDate } from './dates.js';
-import { elementsAt, elementsIn } from './xml-rows.js';
-import { contentOf, keyOf, shapeFor, type Shape } from './xml-shape.js';
+import { elementsIn } from './xml-rows.js';
+import { keyOf, shapeFor, type Shape } from './xml-shape.js';
 
 const ATOM = 'http://www.w3.org/2005/Atom';
 const RSS1 = 'http://purl.org/rss/1.0/';
@@ -33,11 +32,7 @@ export function feedOf(root: XmlElement): Feed | undefined {
     for (const name of names.split(' ')) owner.parts.set(`@${name}`, { ...shapeFor(name, '@'), declared: 'String' });
   };
   // Publishers misspell dates, and one such must not cost the whole feed.
-  const date = (name: string): void => {
-    const written = elementsAt(root, [...steps, name]).map(contentOf);
-    const isSound = written.every((text) => text === '' || readDate(text, 'YMD') !== undefined);
-    add(shape, name, { isText: true, declared: isSound ? 'DateTime' : 'String' });
-  };
+  const date = (name: string): Shape => add(shape, name, { isText: true, declared: 'DateTime', isLenient: true });
 
   if (isAtom) {
     texts(shape, 'id title summary content rights');

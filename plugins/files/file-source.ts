@@ -33,6 +33,8 @@ export interface Opening {
   readonly read: ReadDocument;
   /** Where the rows are in a document. */
   readonly path: string | undefined;
+  /** For a value that does not fit its field. At start it throws; later it gives an error for that field alone. */
+  readonly misfit: (field: string, problem: SetupError) => Error;
 }
 
 /** A source with one list, named after itself. */
@@ -45,6 +47,16 @@ export function fileSource(
   const file = new DataFile<readonly unknown[]>((settings.file ?? settings.url)!, settings.encoding, http, setup);
   const path = settings.path ?? Object.values(setup.operations)[0]?.outputPath;
   let table: Table;
+
+  const misfit = (field: string, problem: SetupError): Error => {
+    if (table === undefined) throw problem;
+    const { name } = setup;
+    const fault = `"${field}" on line ${problem.problems[0]!.line} of the changed file does not fit its type.`;
+    const extensions = { source: name, operation: name };
+    return new GatewayError('UPSTREAM_INVALID', `${name}.${name}: ${fault} Mend it, or reload the gateway.`, {
+      extensions,
+    });
+  };
 
   const current = (context: CallContext): Promise<readonly unknown[]> =>
     file
@@ -63,7 +75,7 @@ export function fileSource(
       const signal = AbortSignal.timeout(Math.ceil(setup.timeout * 1000));
       const context = standaloneContext(signal, { rows: Infinity, replySize: setup.limits.descriptionSize });
       const read = documentReader(setup, http);
-      await file.read(context, async (document) => (table = await open({ document, setup, read, path })).rows);
+      await file.read(context, async (document) => (table = await open({ document, setup, read, path, misfit })).rows);
       const operation = {
         name: setup.name,
         kind: 'query',

@@ -18,6 +18,7 @@ export interface Shape {
   /** It is read as text, with any markup inside it. */
   isText?: boolean;
   declared?: ScalarName;
+  isLenient?: boolean;
   column?: TypedColumn;
 }
 
@@ -89,7 +90,8 @@ export function compileShape(
     for (const [part, field] of fieldNames(shape)) {
       const name = above + field;
       const type = Object.hasOwn(declared, name) ? declared[name] : part.declared;
-      if (part === shape || isLeaf(part)) leaves.push([part, { name, cells: part.cells, declared: type }]);
+      if (part === shape || isLeaf(part))
+        leaves.push([part, { name, cells: part.cells, declared: type, isLenient: part.isLenient }]);
       else gather(part, `${name}.`);
     }
   };
@@ -123,8 +125,7 @@ export function compileShape(
           /^(true|1)$/.test(one.attributes.get(`${XSI}nil`) ?? '') ? null : readOne(one),
         );
         if (part.repeats || found.length <= 1) return part.repeats ? values : (values[0] ?? null);
-        const message = `<${part.name}> repeats here, which it did not at start. Reload the gateway, or give a "schema".`;
-        throw new SetupError(message, { file: options.file, line: found[1]!.line });
+        return options.misfit(name, new SetupError(`<${part.name}> repeats.`, { line: found[1]!.line }));
       };
       const field: Field = { name, type: part.repeats && part !== shape ? listOf(item) : item };
       return { field, read };
