@@ -7,6 +7,7 @@ export default defineConfig({
   resolve: {
     alias: [
       { find: /^tributary-gateway$/, replacement: source('./src/index.ts') },
+      { find: /^tributary-gateway\/testing$/, replacement: source('./src/testing/index.ts') },
       // Vite would pick graphql's ESM build while Node gives libraries its CommonJS one, and the two do not mix.
       { find: /^graphql$/, replacement: source('./node_modules/graphql/index.js') },
     ],
