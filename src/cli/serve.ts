@@ -1,5 +1,8 @@
 import cluster from 'node:cluster';
+import { dirname, join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
+import { readDotEnv } from '../config/dot-env.js';
+import type { Environment } from '../config/environment.js';
 import type { GatewayOptions } from '../runtime/options.js';
 import { plainLog, print, withProgress } from './terminal.js';
 import { superviseWorkers, workerPeers } from './workers.js';
@@ -35,7 +38,7 @@ async function serveUntilStopped(
   onReady: (url: string) => void,
 ): Promise<number> {
   const { createGateway } = await import('../gateway.js');
-  const loading = createGateway(config, options);
+  const loading = createGateway(config, { environment: await environmentFor(config), ...options });
   // Under `serve`, a pipe carries the JSON log.
   const gateway = await (options.dev || process.stderr.isTTY ? withProgress(`Loading ${config}`, loading) : loading);
   try {
@@ -48,4 +51,10 @@ async function serveUntilStopped(
   } finally {
     await gateway.close();
   }
+}
+
+/** The process's variables, less those that `.env` gave it. The gateway reads that file itself, anew at each reload. */
+async function environmentFor(config: string): Promise<Environment> {
+  const stored = await readDotEnv(join(dirname(config), '.env'));
+  return Object.fromEntries(Object.entries(process.env).filter(([name, value]) => stored[name] !== value));
 }

@@ -71,12 +71,17 @@ function takesLimit({ args }: Field): boolean {
   return args.some(({ name, type }) => name === 'limit' && /^(Big)?Int$/.test(String(type)));
 }
 
-function sampleOf(given: GraphQLInputType): string {
+/** `around` holds the input types that this value is inside, since a type may contain itself. */
+function sampleOf(given: GraphQLInputType, around: readonly unknown[] = []): string {
   const type = getNullableType(given);
-  if (isListType(type)) return `[${sampleOf(type.ofType)}]`;
+  const isFresh = (inner: GraphQLInputType): boolean => !around.includes(getNamedType(inner));
+  if (isListType(type)) return isFresh(type) && around.length < 3 ? `[${sampleOf(type.ofType, around)}]` : '[]';
   if (isEnumType(type)) return type.getValues()[0]!.name;
   if (!isInputObjectType(type)) return samples[type.name] ?? '1';
+  if (around.length > 8) return '{}';
   const fields = Object.values(type.getFields());
-  const needed = type.isOneOf ? fields.slice(0, 1) : fields.filter(isRequiredInputField);
-  return `{${needed.map((field) => `${field.name}: ${sampleOf(field.type)}`).join(', ')}}`;
+  const needed = type.isOneOf
+    ? [fields.find((one) => isFresh(one.type)) ?? fields[0]!]
+    : fields.filter(isRequiredInputField);
+  return `{${needed.map((field) => `${field.name}: ${sampleOf(field.type, [...around, type])}`).join(', ')}}`;
 }

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSchema, validateSchema } from 'graphql';
 import { describe, expect, test, vi } from 'vitest';
@@ -94,6 +94,15 @@ test('serve has no explorer, status page, explain or introspection, and dev has'
   expect((await fetch(new URL('/status', served.url))).status).toBe(404);
   expect(await look(developed)).toEqual({ explorer: true, explain: true, introspection: true, health: [200, 200] });
   expect((await fetch(new URL('/status', developed.url))).status).toBe(200);
+});
+
+test('dev takes up a change to .env', async () => {
+  const cwd = project();
+  const { url } = await serveCli(['dev'], { cwd });
+  writeFileSync(join(cwd, 'more.json'), '[{ "name": "Lyon" }]');
+  writeFileSync(join(cwd, '.env'), 'TOWNS=more.json');
+  const towns = async () => (await post(url, { query: '{ towns { name } }' })).data.towns;
+  await expect.poll(towns, { timeout: 20_000 }).toEqual([{ name: 'Lyon' }]);
 });
 
 test('demo serves the example, and the query that it prints works', async () => {

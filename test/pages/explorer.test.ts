@@ -90,6 +90,11 @@ test.for([
     '{ find(ask: {a: "1"}) { __typename } }',
   ],
   ['type Query { page: Page } type Page { rows: [Item] }', '{ page { rows { id } } }'],
+  ['type Query { by(rule: Rule!): Item } input Rule { all: [Rule!]! }', '{ by(rule: {all: []}) { id } }'],
+  [
+    'type Query { by(rule: Rule!): Item } input Rule @oneOf { not: Not  is: Int } input Not { rule: Rule! }',
+    '{ by(rule: {not: {rule: {is: 1}}}) { id } }',
+  ],
   ['type Query { _empty: Boolean }', '{ __typename }'],
 ])('the opening query for %s', ([sdl, expected]) => {
   const schema = buildSchema(`${sdl} type Item { id: Int  part(at: Int!): Int }`);

@@ -40,10 +40,8 @@ const commented = (lines: readonly string[]): string[] => lines.map((line) => `#
 function yamlLines(value: Row): string[] {
   const document = new Document(value);
   visit(document, {
-    Map(_, map, ancestors) {
-      const key = String((ancestors.at(-1) as { key?: unknown }).key);
-      map.flow = (key === 'auth' || key === 'batch') && !map.has('baseUrl') && !map.has('file');
-    },
+    // Credentials and batches are short enough for one line.
+    Map: (_, map) => void (map.flow = map.has('via') || /^(basic|bearer|apiKey)$/.test(String(map.get('type')))),
   });
   return document.toString({ lineWidth: 0, singleQuote: true }).trimEnd().split('\n');
 }
