@@ -65,7 +65,10 @@ async function openCsv(
     warn,
     misfit,
   });
-  const fields = columns.map(({ name }, index): Field => fieldFor(name) ?? { name, type: scalar(typed[index]!.type) });
+  const fields = columns.map(
+    ({ name }, index): Field =>
+      fieldFor(name) ?? { name, type: scalar(typed[index]!.type), description: /\W/.test(name) ? name : undefined },
+  );
 
   return {
     types: { ...types, Row: { kind: 'object', fields } },

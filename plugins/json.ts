@@ -45,14 +45,14 @@ async function openJson(schema: string | Row | undefined, { document, setup, rea
     typed ??= await readJsonSchema(rowSchema(inferred, steps), 'Row', read, setup);
   }
   const { type, types: all, decode } = typed!;
-  const { types, toRow } = asRows(typeAt(type, all, isWhole ? steps : []), all);
+  const { types, toRow } = asRows(given ? typeAt(type, all, isWhole ? steps : []) : type, all);
   const rowsOf = (parsed: unknown, { location }: TextDocument): unknown[] => {
     const [first] = steps;
     if (first !== undefined && !rowsAt(parsed, []).some((one) => isObject(one) && Object.hasOwn(one, first)))
       throw new SetupError(`The file has no "${first}", where its rows should be. Check "path".`, { file: location });
     if (isWhole) return rowsAt(decode(parsed), steps).map(toRow);
     return rowsAt(parsed, steps).map((row) =>
-      toRow(type.kind === 'list' ? (decode([row]) as unknown[])[0] : decode(row)),
+      toRow(given?.type.kind === 'list' ? (decode([row]) as unknown[])[0] : decode(row)),
     );
   };
 
@@ -81,9 +81,9 @@ function soleList(value: unknown): string[] {
 
 /** The part of an inferred schema that describes one row. */
 function rowSchema(schema: Row, [step, ...rest]: readonly string[]): Row {
-  if (schema.type === 'array') return rowSchema(schema.items as Row, step === undefined ? [] : [step, ...rest]);
-  if (step === undefined) return schema;
-  const properties = (schema.properties ?? {}) as Record<string, Row>;
+  const item = schema.type === 'array' ? (schema.items as Row) : schema;
+  if (step === undefined) return item;
+  const properties = (item.properties ?? {}) as Record<string, Row>;
   if (!Object.hasOwn(properties, step)) throw noSuchStep(step, Object.keys(properties));
   return rowSchema(properties[step]!, rest);
 }

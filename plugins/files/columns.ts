@@ -1,6 +1,6 @@
 import { SetupError, z } from 'tributary-gateway';
 import type { ScalarName, Setup } from 'tributary-gateway';
-import { isValue } from './csv-notes.js';
+import { isValue, noValue } from './csv-notes.js';
 import { readDate, type DateOrder } from './dates.js';
 import type { Opening } from './file-source.js';
 import { isCode, readNumber, type DecimalMark } from './numbers.js';
@@ -50,7 +50,8 @@ interface Reading {
   read(text: string): string | undefined;
 }
 
-const noValue = /^(null|#?n\/?a|\\N|nan|none|-)$/i;
+// Telephone and tax numbers, and IP addresses, which could pass for grouped digits.
+const identifier = /^\d{3}( \d{3})+$|^\d{1,3}(\.\d{1,3}){3}$/;
 
 /** Gives each column a type and a reader. What one column shows of the file's habits settles the others. */
 export function typeColumns(columns: readonly Column[], options: ColumnOptions): TypedColumn[] {
@@ -85,13 +86,16 @@ export function typeColumns(columns: readonly Column[], options: ColumnOptions):
 function warnOfStrays(name: string, cells: readonly Cell[], { file, warn }: ColumnOptions): void {
   const strays: Cell[] = [];
   for (const cell of cells) {
-    if (isCode(cell.text) && /^[+\d ]+$/.test(cell.text)) return;
+    if (identifier.test(cell.text) || (isCode(cell.text) && !/[-/.]\d+[-/.]/.test(cell.text))) return;
     if (!isValue(cell.text) && strays.push(cell) * 4 > cells.length) return;
   }
+  if (cells.length < 2) return;
   const [stray] = strays;
-  if (!stray) return;
-  const message = `"${name}" is text, since "${stray.text.slice(0, 80)}" is no number or date. Mend it, or set its type in "columns".`;
-  warn(message, { file, line: stray.line });
+  const cause = stray
+    ? `"${stray.text.slice(0, 80)}" is no number or date`
+    : 'its numbers or dates are written in several ways';
+  const message = `"${name}" is text, since ${cause}. Mend it, or set its type in "columns".`;
+  warn(message, { file, line: (stray ?? cells[0]!).line });
 }
 
 function readingsFor({ declared, isLenient }: Column, texts: readonly string[], options: ColumnOptions): Reading[] {
@@ -103,9 +107,10 @@ function readingsFor({ declared, isLenient }: Column, texts: readonly string[], 
   const dates = orders.map((style): Reading => ({ setting: 'dateOrder', style, read: (t) => readDate(t, style) }));
   if (declared) return /Int|Float|Decimal/.test(declared) ? numbers : declared.startsWith('Date') ? dates : [];
   if (texts.length === 0) return [];
-  // Groups of three with plain spaces, and nothing else, are how telephone and tax numbers are written.
-  const isCodes = texts.some(isCode) || texts.every((text) => /^\d{3}( \d{3})+$/.test(text));
-  return isCodes ? dates : [...numbers, ...dates];
+  if (texts.every((text) => identifier.test(text))) return [];
+  const isVersions = texts.every((text) => /^\d+\.\d+\.\d\d$/.test(text));
+  if (isVersions && !options.isContinental && !options.dateOrder) return [];
+  return texts.some(isCode) ? dates : [...numbers, ...dates];
 }
 
 function nearest(readings: readonly Reading[], texts: readonly string[]): Reading | undefined {

@@ -1,7 +1,7 @@
 import { CsvError, parse } from 'csv-parse/sync';
 import { SetupError } from 'tributary-gateway';
 import type { Setup, TextDocument } from 'tributary-gateway';
-import { isValue, usedWidth, withoutNotes, type Line } from './csv-notes.js';
+import { isValue, noValue, usedWidth, withoutNotes, type Line } from './csv-notes.js';
 
 export interface Layout {
   readonly delimiter: string;
@@ -70,7 +70,7 @@ export function readLayout(
 function split(text: string, delimiter: string, file: string, to?: number): Line[] {
   const lines: Line[] = [];
   let line = 1;
-  const options = { delimiter, to, record_delimiter: '\n', relax_column_count: true, relax_quotes: true, ltrim: true };
+  const options = { delimiter, to, record_delimiter: '\n', relax_column_count: true, relax_quotes: true, trim: true };
   try {
     parse(text, {
       ...options,
@@ -122,18 +122,25 @@ function findHeader(all: readonly Line[]): number {
   const sample = all.slice(0, 100);
   const width = Math.min(commonWidth(sample)[0], Math.max(...sample.map(usedWidth)));
   const isTitle = (line: Line, index: number): boolean => {
-    const [next, after] = [sample[index + 1], sample[index + 2]];
+    const [next, ...below] = sample.slice(index + 1);
     if (!next) return false;
     if (line.cells[0]!.startsWith('# ') || (usedWidth(line) < width && filled(line) === 1)) return true;
     const isNames = !next.cells.some(isValue);
     const isApart = next.line > line.line + 1;
+    const isProse = line.cells.some((cell) => /[\s:]|^\d/.test(cell));
     if (usedWidth(line) < width) {
-      const isWider = filled(next) > filled(line) && isNames && line.cells.length < next.cells.length;
-      return filled(line) * 2 <= width || isWider || (isNames && isApart);
+      const isWider = isProse && filled(next) > filled(line) && line.cells.length < next.cells.length;
+      return filled(line) * 2 <= width || (isNames && (isWider || isApart));
     }
-    // As wide as the table, it is a title only if it stands apart from names that have values beneath them.
-    const isAbove = isNames && after?.line === next.line + 1 && (width === 1 || after.cells.some(isValue));
-    return isApart && isAbove;
+    // As wide as the table, it is a title only if the next line makes the better header.
+    if (!isNames || filled(next) < width || below[0]?.line !== next.line + 1) return false;
+    if (isApart) return width === 1 || below[0].cells.some(isValue);
+    const isWord = (cell: string): boolean => /^\p{L}[^\d]*$/u.test(cell) && !noValue.test(cell);
+    const isValues = (at: number): boolean => below.length > 1 && below.every(({ cells }) => isValue(cells[at] ?? ''));
+    const hasNumberAboveText = line.cells.some(
+      (cell, at) => isValue(cell) && !below.some(({ cells }) => isValue(cells[at] ?? '')),
+    );
+    return isProse && next.cells.every(isWord) && (hasNumberAboveText || next.cells.some((_, at) => isValues(at)));
   };
   return Math.max(
     0,

@@ -9,6 +9,9 @@ export interface Line {
 
 export const usedWidth = ({ cells }: Line): number => cells.findLastIndex((cell) => cell !== '') + 1;
 
+/** How programs write a missing value. */
+export const noValue = /^(null|#?n\/?a|\\N|nan|none|-)$/i;
+
 /** Whether a cell is a number or a date, as against a name. */
 export const isValue = (cell: string): boolean =>
   (readNumber(cell, '.') ?? readNumber(cell, ',') ?? readDate(cell, 'DMY') ?? readDate(cell, 'MDY')) !== undefined;
@@ -30,7 +33,8 @@ function startOfNotes(rows: readonly Line[]): number {
   const end = rows.findLastIndex((line) => !isLone(line)) + 1;
   const [last, first] = [rows[end - 1], rows[end]];
   if (!last || !first || rows.slice(0, end).some(isLone)) return rows.length;
-  return first.cells.length === 1 || first.line > last.line + 1 ? end : rows.length;
+  const isProse = first.cells.length === 1 && /[\s:]|^\W+$/.test(first.cells[0]!);
+  return isProse || first.line > last.line + 1 ? end : rows.length;
 }
 
 /** Units are short, and each stands above a column of values. */
@@ -40,7 +44,12 @@ function startsWithUnits(rows: readonly Line[]): boolean {
     /^(\D[^\s\d]{0,8}\d?|[[(].*[\])])$/.test(cell) &&
     !isValue(cell) &&
     below.every(({ cells }) => !cells[index] || isValue(cells[index]));
-  return below.length > 1 && rows[0]!.cells.every((cell, index) => cell === '' || isUnit(cell, index));
+  const cells = rows[0]?.cells ?? [];
+  return (
+    below.length > 1 &&
+    cells.some((cell) => cell && !noValue.test(cell)) &&
+    cells.every((cell, index) => cell === '' || isUnit(cell, index))
+  );
 }
 
 const totalLabel = /^(grand )?(totals?|totale?|totaal|totalt|sum|summe|summa|gesamt|合计|合計):?$/i;

@@ -16,7 +16,7 @@ export function stepsOf(path: string): string[] {
 
 /** The rows at the end of a path, through any lists on the way. */
 export function rowsAt(value: unknown, steps: readonly string[]): unknown[] {
-  let found = [value].flat(2);
+  let found = [value].flat();
   for (const step of steps)
     found = found.flatMap((item) => (isObject(item) && Object.hasOwn(item, step) ? item[step] : []));
   return found.filter((row) => row != null);
@@ -68,7 +68,7 @@ export function typeAt(root: TypeRef, types: Types, steps: readonly string[]): T
       );
     type = field.type;
   }
-  return itemOf(type);
+  return type.kind === 'list' ? type.of : type;
 }
 
 /** The types with that of the rows named `Row`, and what makes a value a row. A plain value becomes `{ value }`. */

@@ -30,11 +30,17 @@ export function resolveSteps(root: XmlElement, written: readonly string[]): stri
 
 const hasParts = (element: XmlElement): boolean => element.attributes.size > 0 || elementsIn(element).length > 0;
 
+/** As <items> is to <item>, and <entries> to <entry>. */
+const isPluralOf = ({ name }: XmlElement, item: string): boolean =>
+  name.length > item.length && name.startsWith(item.slice(0, -1));
+
 /** The paths of the outermost elements that repeat and have parts. */
 function listsIn(element: XmlElement): string[][] {
   const groups = new Map<string, XmlElement[]>();
   for (const child of elementsIn(element)) if (!groups.get(child.name)?.push(child)) groups.set(child.name, [child]);
-  const own = [...groups].filter(([, all]) => all.length > 1 && (groups.size === 1 || all.some(hasParts)));
+  const own = [...groups].filter(([name, all]) =>
+    all.length > 1 ? groups.size === 1 || all.some(hasParts) : isPluralOf(element, name) && hasParts(all[0]!),
+  );
   if (own.length > 0) return own.map(([name]) => [name]);
   return [...groups].flatMap(([name, [only, ...more]]) =>
     more.length > 0 ? [] : listsIn(only!).map((steps) => [name, ...steps]),
@@ -47,7 +53,7 @@ export function findElements(root: XmlElement): string[] {
   const [only] = children;
   if (only && children.length === 1 && hasParts(only)) {
     const inner = new Set(elementsIn(only).map(({ name }) => name));
-    const isSingular = root.name.length > only.name.length && root.name.startsWith(only.name.slice(0, -1));
+    const isSingular = isPluralOf(root, only.name);
     const isWrapper = !isSingular && inner.size === 1 && elementsIn(only).some(hasParts);
     const hasList = !isSingular && listsIn(only).length > 0 && elementsIn(only).every(hasParts);
     return [only.name, ...(isWrapper || hasList ? findElements(only) : [])];

@@ -30,7 +30,10 @@ export async function sourceTypes(plugins: Config['plugins'], report: Report): P
       const exported = typeof plugin === 'string' ? await importModule(plugin, report.config.directory) : plugin;
       const definitions = [exported].flat();
       if (!definitions.every(isDefinition))
-        report.error(`${title} must have defineSource({ type, settings, open }) as its default export.`, place);
+        report.error(
+          `${title} must have defineRowSource(…) or defineSource(…) as its default export, with a z.object(…) as its settings.`,
+          place,
+        );
       else for (const definition of definitions) types.set(definition.type, async () => definition);
     } catch (error) {
       report.error(`${title} cannot be loaded: ${messageOf(error).split('\n')[0]}`, place);
@@ -40,5 +43,11 @@ export async function sourceTypes(plugins: Config['plugins'], report: Report): P
 }
 
 function isDefinition(value: unknown): value is SourceDefinition {
-  return isRow(value) && typeof value.type === 'string' && typeof value.open === 'function' && isRow(value.settings);
+  return (
+    isRow(value) &&
+    typeof value.type === 'string' &&
+    typeof value.open === 'function' &&
+    isRow(value.settings) &&
+    isRow(value.settings.shape)
+  );
 }

@@ -151,6 +151,16 @@ test('a key that the service refuses as a variable spoils no other', async () =>
   expect([data, errors.length]).toEqual([{ a: { id: '1' }, b: null }, 1]);
 });
 
+test('a row rule holds on nested rows, and a result hook sees the fields that it needs', async () => {
+  const operations = { user: { rows: '{!target.id!} == "1"' } };
+  const hooks = { operations: ['byNumber'], result: (row) => ({ ...row, name: row.role }) };
+  const { gateway } = await start({ settings: { operations, hooks } });
+  expect(await dataOf(gateway, '{ page { edges { node { name } } } byNumber(n: 1) { name } }')).toEqual({
+    page: { edges: [{ node: { name: 'user 1' } }, { node: null }] },
+    byNumber: { name: 'GUEST' },
+  });
+});
+
 test('batch, outputPath and filterable hold as on any source', async () => {
   const operations = {
     user: { batch: { via: 'users', argument: 'ids', key: 'id' } },

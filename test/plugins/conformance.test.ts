@@ -5,9 +5,9 @@ import { checkConformance } from 'tributary-gateway/testing';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { exampleConfig, startBackEnds } from '../../src/demo/back-ends.js';
 import { graphqlService, subgraphService } from '../federation/support/service.js';
+import { eachDialect } from '../sql/support/databases.js';
 import { folderWith } from '../support/folder.js';
 import { httpServer } from '../support/http-server.js';
-import { sqliteWith } from '../support/sqlite.js';
 import { connectorWith } from './support/connector.js';
 
 const ids = [3, 1, 999, 2].map((id) => ({ id }));
@@ -19,14 +19,24 @@ async function expectPassed(options, operation, checks) {
 }
 
 describe('the built-in source', () => {
-  test('sql passes', async () => {
-    const { url } = sqliteWith(`CREATE TABLE t (id INTEGER PRIMARY KEY, name TEXT, price REAL, day DATE);
-      INSERT INTO t VALUES (1, 'a%c', 2.5, '2026-03-04'), (2, 'abc', NULL, '2026-01-01'), (3, NULL, 10, NULL), (4, 'b', 2.5, NULL)`);
-    const { passed } = await checkConformance({ source: { type: 'sql', url, tables: true }, calls: { tByKey: ids } });
-    expect(passed).toEqual(
-      expect.arrayContaining(['t: pushDown', 't: select', 'tByKey: batch', 'tByKey: order', 't: abort']),
-    );
-  });
+  eachDialect((db) =>
+    test('sql passes', async () => {
+      await db.run(
+        `CREATE TABLE t (id INT PRIMARY KEY, name ${db.text}, price DECIMAL(8, 2), day DATE, ok ${db.bool})`,
+      );
+      await db.insert('t', [
+        { id: 1, name: 'a%c', price: 2.5, day: '2026-03-04', ok: true },
+        { id: 2, name: 'abc', price: null, day: '2026-01-01', ok: false },
+        { id: 3, name: null, price: 10, day: null, ok: null },
+        { id: 4, name: 'B', price: 2.5, day: null, ok: true },
+      ]);
+      const source = { type: 'sql', url: db.url, tables: true };
+      const { passed } = await checkConformance({ source, calls: { tByKey: ids } });
+      expect(passed).toEqual(
+        expect.arrayContaining(['t: pushDown', 't: select', 'tByKey: batch', 'tByKey: order', 't: abort']),
+      );
+    }),
+  );
 
   test('openapi, rest and soap pass', async () => {
     const { environment, close } = await startBackEnds();

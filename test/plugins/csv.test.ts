@@ -102,6 +102,9 @@ test('whatever is passed over gets a warning with its line', async () => {
 test('a slip that makes a column text gets a warning', async () => {
   const { types, warnings } = await openFile('csv', 'n\n1\n2\n3o\n4');
   expect([types, warnings]).toEqual([{ n: 'String' }, [expect.stringMatching(/^4: .*"n" is text, since "3o"/)]]);
+  expect((await openFile('csv', 'd\n13/04/2026\n04/13/2026')).warnings).toEqual([
+    expect.stringContaining('in several ways'),
+  ]);
 });
 
 test.for([
@@ -110,6 +113,7 @@ test.for([
   ['id,mass\n1,"1,234"', /data\.csv:2 .*could be 1234 or 1\.234\. Set "decimal"/],
   ['id,town\n1,"a\nb"\n2,Oslo,Norway\n3,Graz', /data\.csv:4 .*has 3 values.*has 2/],
   ['id,town\n1,Oslo\n2,"Graz\n3,Lyon', /data\.csv:3 .*never closes/],
+  ['a,b\nx,y,z\nu,v,w', /data\.csv:2 .*has 3 values/],
   ['1,2\n3,4', /data\.csv:1 .*values, not names.*"header"/],
   ['\n\n', /empty/],
   ['PK\x03\x04 workbook', /Excel workbook/],
@@ -155,6 +159,34 @@ test.for([
       { firm: 'Total', n: 3 },
     ],
   ],
+  [
+    'Report, March 2026\nid,town\n1,A\n2,B',
+    {},
+    [
+      { id: 1, town: 'A' },
+      { id: 2, town: 'B' },
+    ],
+  ],
+  ['Regions, 2026\ncode,name\nN,North', {}, [{ code: 'N', name: 'North' }]],
+  [
+    'Unit no,Net mass\nN/A,N/A\n1,2\n3,4',
+    {},
+    [
+      { Unit_no: null, Net_mass: null },
+      { Unit_no: 1, Net_mass: 2 },
+      { Unit_no: 3, Net_mass: 4 },
+    ],
+  ],
+  [
+    'code,name\nA,x\nB',
+    {},
+    [
+      { code: 'A', name: 'x' },
+      { code: 'B', name: null },
+    ],
+  ],
+  ['ip,v\n192.168.100.200,10.11.12', {}, [{ ip: '192.168.100.200', v: '10.11.12' }]],
+  ['a,b\n"x" ,"y"', {}, [{ a: 'x', b: 'y' }]],
   ['1,2', { header: false }, [{ column1: 1, column2: 2 }]],
   ['x,y\na,b\n1,2', { header: 2 }, [{ a: 1, b: 2 }]],
   ['a~b\n1~2', { delimiter: '~' }, [{ a: 1, b: 2 }]],

@@ -59,6 +59,10 @@ test.for([
     [{ value: 'x' }, { value: 'y' }],
   ],
   [[], []],
+  [
+    [[1, 2], [3]],
+    [{ value: [1, 2] }, { value: [3] }],
+  ],
   [{ total: 0, items: [] }, []],
 ])('%j is a list too', async ([content, expected]) => {
   expect(await rowsOf('json', content)).toEqual(expected);

@@ -116,6 +116,15 @@ test.for([
 });
 
 test.for([
+  ['export const type = "mine";', 'as its default export'],
+  ['export default { type: "mine", settings: { url: "text" }, open() {} };', 'a z.object(…) as its settings'],
+  ['export default {', 'The plugin "./mine.mjs" cannot be loaded'],
+])('a file that is no plugin is named at start: %s', async ([code, message]) => {
+  const config = { plugins: ['./mine.mjs'], sources: { own: { type: 'mine' } } };
+  await expect(gatewayWith(config, { 'mine.mjs': code })).rejects.toThrow(message);
+});
+
+test.for([
   [{ a: { fields: { id: 'Integer' } } }, 'a.id has the unknown scalar "Integer"'],
   [{ a: { fields: { id: 'Int' }, key: 'Id' } }, 'The key "Id" of "a" is not among its fields. Did you mean "id"?'],
   [{ a: { id: 'Int' } }, 'The object "a" needs "fields"'],

@@ -27,6 +27,7 @@ test.for(
 
 test.for([
   [`<shops>${first}</shops>`, [rows[0]]],
+  [`<export><title>T</title><shops>${first}</shops></export>`, [rows[0]]],
   [`<export><shops>${first}</shops></export>`, [rows[0]]],
   [
     '<r><p id="1"><id>2</id></p><p/></r>',

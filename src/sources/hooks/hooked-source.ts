@@ -142,7 +142,9 @@ export class HookedSource implements Source {
   #guard(): [Guard, release: () => void] {
     const expired = Symbol();
     let timer: NodeJS.Timeout | undefined;
-    const late = new Promise((resolve) => (timer = setTimeout(resolve, this.setup.timeout * 1000 - 20, expired)));
+    const late = new Promise(
+      (resolve) => (timer = setTimeout(resolve, Math.max(1, this.setup.timeout * 1000 - 20), expired)),
+    );
     const guard: Guard = async (hook, step) => {
       let outcome: unknown;
       try {
