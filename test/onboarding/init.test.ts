@@ -4,6 +4,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { readDotEnv } from '../../src/config/dot-env.js';
 import { startBackEnds } from '../../src/demo/back-ends.js';
 import { underlined } from '../support/config-schema.js';
+import { gatewayWith } from '../support/gateway.js';
 import { httpServer } from '../support/http-server.js';
 import { sqliteWith } from '../support/sqlite.js';
 import { example, projectWith } from './support.js';
@@ -138,6 +139,28 @@ test('each enabled queryset becomes a source, and asks for a database if none wa
   expect(await project.query('{ hrIds { id } salesIds { id } }', { HR_URL: url, SALES_URL: url })).toEqual({
     data: { hrIds: [{ id: 5 }], salesIds: [{ id: 5 }] },
   });
+});
+
+test("a queryset's own <resource-def> gives its database", async () => {
+  const { url, stop } = await httpServer(() => ({}));
+  await stop();
+  const { host } = new URL(url);
+  const resource = `<resource-def><url>jdbc:mysql://${host}/hr</url><user>app</user><password>a@b&amp;c</password></resource-def>`;
+  const project = projectWith({ 'configuration.xml': queryset('hr').replace('<query ', `${resource}<query `) });
+  await project.run(['init', 'configuration.xml']);
+  expect(project.read('.env')).toBe(`HR_URL='mysql://app:a%40b%26c@${host}/hr'\n`);
+  expect(project.config().sources).toEqual({ hr: { type: 'sql', url: '${HR_URL}', querysets: 'configuration.xml' } });
+});
+
+test('a GraphQL service is taken in by its URL', async () => {
+  const inner = await gatewayWith(
+    { sources: { towns: { type: 'json', file: 'a.json' } } },
+    { 'a.json': [{ id: 1 }] },
+    { dev: true },
+  );
+  const project = projectWith();
+  expect(await project.run(['init', (await inner.listen({ port: 0 })).url])).toMatchObject({ code: 0 });
+  expect(await project.query('{ towns { id } }')).toEqual({ data: { towns: [{ id: 1 }] } });
 });
 
 test('it never overwrites', async () => {
