@@ -45,6 +45,7 @@ test('long numbers keep their digits', async () => {
 test('several lists need a path', async () => {
   const content = { old: [{ a: 1 }], new: [{ b: 2 }] };
   await expect(openFile('json', content)).rejects.toThrow('Set "path" to one of: $.old, $.new.');
+  expect(await rowsOf('json', content, { path: '$' })).toEqual([content]);
   expect(await rowsOf('json', content, { path: '$.new[*]' })).toEqual([{ b: 2 }]);
   expect(await rowsOf('json', content, { operations: { data: { outputPath: '$.old' } } })).toEqual([{ a: 1 }]);
   await expect(openFile('json', content, { path: '$.now' })).rejects.toThrow(
