@@ -30,12 +30,12 @@ export async function readConfigFile(path: string, importModule: ImportModule): 
   const shown = displayPath(file);
   const text = await readText(file, shown);
   if (/\.[cm]?[jt]s$/i.test(file)) return readModule(file, shown, importModule);
+  refuseHardSpaces(text, shown);
   const document = parseDocument(text, { prettyErrors: false, merge: true });
   const problems = [...document.errors, ...document.warnings].map((error): Problem => {
     const place = { file: shown, ...positionAt(text, error.pos[0]) };
     const line = text.split(/\r\n?|\n/)[place.line - 1] ?? '';
-    const hint = /\{!|\$\{/.test(line) ? ' Put a value with {!…!} or ${…} in single quotes.' : '';
-    return { ...place, message: `${error.message.replace(/\.?$/, '.')}${hint}` };
+    return { ...place, message: `${error.message.replace(/\.?$/, '.')}${hintFor(line)}` };
   });
   if (problems.length > 0) throw new SetupError(problems.filter((p, index) => p.line !== problems[index - 1]?.line));
   return {
@@ -44,6 +44,19 @@ export async function readConfigFile(path: string, importModule: ImportModule): 
     directory: dirname(file),
     locate: (setting, at) => ({ file: shown, ...positionAt(text, offsetOf(document, text, setting, at)) }),
   };
+}
+
+function hintFor(line: string): string {
+  if (/^ *\t/.test(line)) return ' Indent with spaces.';
+  return /\{!|\$\{/.test(line) ? ' Put a value with {!…!} or ${…} in single quotes.' : '';
+}
+
+/** Text pasted from a web page or a mail is often indented with these, and YAML would take them for part of a key. */
+function refuseHardSpaces(text: string, file: string): void {
+  const found = /^[ -]*(?=\u00a0[\u00a0 -]*[\w$]+:\s)|(?<=^[ -]*[\w$]+):(?=\u00a0)/m.exec(text);
+  if (!found) return;
+  const place = { file, ...positionAt(text, found.index + found[0].length) };
+  throw new SetupError('This is a non-breaking space (U+00A0). Replace each with an ordinary space.', place);
 }
 
 /** Code computes its settings, so they have no line, and are placed by their path. */

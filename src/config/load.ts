@@ -69,7 +69,8 @@ const hooks = z
 /** Everything that a source of this type takes. */
 export function settingsSchemaOf({ settings, operationSettings: own, concurrency }: SourceDefinition): z.ZodObject {
   const operation = joined(operationSettings.shape, own);
-  const common = { ...sourceSettings.shape, hooks, operations: z.record(z.string(), operation).default({}) };
+  const operations = z.record(z.string(), operation).default({}).describe(sourceSettings.shape.operations.description!);
+  const common = { ...sourceSettings.shape, hooks, operations };
   if (concurrency !== undefined) common.concurrency = common.concurrency.unwrap().default(concurrency);
   return joined(common, settings);
 }

@@ -28,7 +28,7 @@ const invalidates = z.array(z.string()).describe('What a write makes stale: "sou
 
 export const operationSettings = z.strictObject({
   name: name.optional().describe("The root field's name."),
-  kind: z.enum(['query', 'mutation']).optional(),
+  kind: z.enum(['query', 'mutation']).optional().describe('A mutation is never cached, merged or retried.'),
   cache: cachePolicy.optional(),
   batch: z
     .strictObject({
@@ -36,7 +36,7 @@ export const operationSettings = z.strictObject({
       argument: z.string().describe('Its parameter for the keys.'),
       key: z.string().describe('The field of its rows that holds the key.'),
       parameter: z.string().optional().describe("This operation's parameter for the key, if it has several."),
-      maxSize: count.default(100),
+      maxSize: count.default(100).describe('Keys in one call.'),
     })
     .optional(),
   outputPath: z.string().optional().describe('The part of the result to return.'),
@@ -46,14 +46,17 @@ export const operationSettings = z.strictObject({
   allow: allow.optional(),
   rows: z.string().optional().describe('A filter that a row must meet for the caller to see it.'),
   bind: z.record(z.string(), z.string()).optional().describe("Parameters fixed from the caller's claims."),
-  fields: z.record(z.string(), z.strictObject({ allow })).optional(),
+  fields: z.record(z.string(), z.strictObject({ allow })).optional().describe('Who may see single fields of its rows.'),
 });
 
 /** The keys that every source takes. */
 export const sourceSettings = z.strictObject({
   type: z.string(),
   prefix: name.optional().describe('Put in front of each root field.'),
-  naming: z.enum(['source', 'camelCase']).default('source'),
+  naming: z
+    .enum(['source', 'camelCase'])
+    .default('source')
+    .describe('How root fields, arguments and fields are spelled.'),
   include: oneOrMany(z.string()).optional().describe('Operation names to keep, with "*".'),
   exclude: oneOrMany(z.string()).optional().describe('Operation names to leave out, with "*".'),
   timeout: seconds.positive().default(30).describe('Seconds for one call, retries included.'),
@@ -62,14 +65,15 @@ export const sourceSettings = z.strictObject({
   retries: z.number().int().nonnegative().max(10).default(2).describe('Further tries of a failed read.'),
   breaker: z
     .union([z.literal(false), z.strictObject({ failures: count.default(10), pause: seconds.default(5) })])
-    .prefault({}),
+    .prefault({})
+    .describe('Pauses calls to a source that keeps failing.'),
   strict: z.boolean().default(true).describe('False makes every field of a result nullable.'),
   optional: z.boolean().default(false).describe('Serve the other sources if its description is broken.'),
   cache: cachePolicy.optional(),
   invalidates: invalidates.optional(),
   public: z.boolean().optional(),
   allow: allow.optional(),
-  operations: z.record(z.string(), operationSettings).default({}),
+  operations: z.record(z.string(), operationSettings).default({}).describe('Settings for single operations.'),
 });
 
 const addedField = {
@@ -81,10 +85,10 @@ const addedField = {
 const reference = z.strictObject({
   ...addedField,
   to: z.string().describe('The target: source.operation.'),
-  filter: z.string().optional(),
-  many: z.boolean().optional(),
-  label: z.string().optional(),
-  key: z.string().optional(),
+  filter: z.string().optional().describe("Which rows belong: '{!target.id!} == {!source.customerId!}'."),
+  many: z.boolean().optional().describe('Whether the field is a list; by default, whether the target gives one.'),
+  label: z.string().optional().describe("Adds <field>Label, from a text such as '{!target.name!}'."),
+  key: z.string().optional().describe("The target's identifying field; by default its primary key, else id."),
   options: name.optional().describe('Adds a root field of this name for a drop-down.'),
   allow: allow.optional(),
   description: z.string().optional(),
@@ -118,7 +122,7 @@ const auth = z.strictObject({
       secret: z.string().min(1).optional(),
       issuer: oneOrMany(z.string()).optional(),
       audience: oneOrMany(z.string()).optional(),
-      rolesClaim: z.string().default('roles'),
+      rolesClaim: z.string().default('roles').describe("The claim that holds the caller's roles."),
     })
     .refine((jwt) => (jwt.jwksUrl === undefined) !== (jwt.secret === undefined), 'needs one of "jwksUrl" and "secret"')
     .optional(),
@@ -136,10 +140,10 @@ const auth = z.strictObject({
 });
 
 const server = z.strictObject({
-  introspection: z.boolean().optional(),
-  explorer: z.boolean().optional(),
-  status: z.boolean().optional(),
-  explain: z.boolean().optional(),
+  introspection: z.boolean().optional().describe('Answers introspection queries. On under dev.'),
+  explorer: z.boolean().optional().describe('Serves the explorer on /graphql. On under dev.'),
+  status: z.boolean().optional().describe('Serves /status. On under dev.'),
+  explain: z.boolean().optional().describe('Explains a request that asks for it. On under dev.'),
   metrics: z.boolean().default(false).describe('Serves Prometheus metrics on /metrics.'),
   cors: z.strictObject({ origins: z.array(z.string()), credentials: z.boolean().default(false) }).optional(),
   hosts: z.array(z.string()).default([]).describe('Further host names that a loopback server answers to.'),
@@ -150,7 +154,10 @@ const server = z.strictObject({
 
 export const configSchema = z.strictObject({
   $schema: z.string().optional(),
-  plugins: z.array(z.union([z.string(), z.looseObject({})])).default([]),
+  plugins: z
+    .array(z.union([z.string(), z.looseObject({})]))
+    .default([])
+    .describe('Files or packages with further source types.'),
   cache: z
     .strictObject({
       url: z
@@ -160,23 +167,29 @@ export const configSchema = z.strictObject({
       prefix: z.string().default('tributary').describe('Starts every Redis key.'),
       maxBytes: count.default(64 * 2 ** 20).describe('The size of the in-memory cache.'),
     })
-    .prefault({}),
+    .prefault({})
+    .describe('Where cached results are held.'),
   sources: z
     .record(z.string(), z.looseObject({ type: z.string() }))
-    .refine((sources) => Object.keys(sources).length > 0, 'needs at least one source'),
-  references: z.array(reference).default([]),
-  lookups: z.array(z.strictObject({ ...addedField, value: z.string() })).default([]),
+    .refine((sources) => Object.keys(sources).length > 0, 'needs at least one source')
+    .describe('The systems behind the gateway, by name.'),
+  references: z.array(reference).default([]).describe('Joins between the sources.'),
+  lookups: z
+    .array(z.strictObject({ ...addedField, value: z.string() }))
+    .default([])
+    .describe('Fields computed through references.'),
   federation: z.boolean().default(false).describe('Serves the schema as an Apollo Federation 2 subgraph.'),
-  limits: limits.prefault({}),
-  auth: auth.optional(),
-  server: server.prefault({}),
+  limits: limits.prefault({}).describe('What one request may cost.'),
+  auth: auth.optional().describe('How callers sign in. Once set, anonymous callers are refused.'),
+  server: server.prefault({}).describe('What is served, and to whom.'),
   telemetry: z
     .strictObject({
       logLevel: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
       otlpUrl: z.url().optional().describe('Where OpenTelemetry spans are sent, over OTLP/HTTP.'),
       serviceName: z.string().default('tributary'),
     })
-    .prefault({}),
+    .prefault({})
+    .describe('Logs and traces.'),
   stateDirectory: z.string().optional().describe("Where each source's last good description is kept."),
 });
 

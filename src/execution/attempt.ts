@@ -94,7 +94,8 @@ export class Attempt implements CallContext {
 
 function timedOut({ kind, source }: OperationNode): GatewayError {
   const caveat = kind === 'mutation' ? ' The write may still have been made.' : '';
-  return new GatewayError('UPSTREAM_TIMEOUT', `No answer came within ${source.policy.timeout} seconds.${caveat}`);
+  const fault = `No answer came from the "${source.type}" source within ${source.policy.timeout} seconds.`;
+  return new GatewayError('UPSTREAM_TIMEOUT', `${fault}${caveat}`);
 }
 
 function miscounted({ source }: OperationNode, results: unknown, { calls }: BatchRequest): GatewayError {

@@ -12,7 +12,9 @@ export function clientError(
   if (thrown instanceof GatewayError) {
     // Apollo Server would take `http` for the status of the whole reply.
     const { http: _, ...extensions } = thrown.details.extensions ?? {};
-    return new GraphQLError(thrown.message, {
+    // An error inside a row has not passed its source's runner, which hides the secrets in the others.
+    const message = thrown.code.startsWith('UPSTREAM_') ? request.services.redact(thrown.message) : thrown.message;
+    return new GraphQLError(message, {
       nodes,
       path,
       originalError: thrown,

@@ -16,6 +16,9 @@ export function adviceFor(reference: Reference): string | undefined {
     return `It costs a call to ${target.id} for each parent with a different key. If an operation takes many keys, name it in ${setting}.batch${otherwise}.`;
   }
   if (indexed.length + residual.length === 0 || target.result.kind !== 'list') return undefined;
+  const cost = `It reads the whole list of ${target.id} and filters it in the gateway.`;
+  const bound = new Set(reference.arguments.map(({ path }) => path[0]));
+  if (target.parameters.every(({ name }) => bound.has(name))) return cache && `${cost} Keep the list with ${cache}.`;
   const keep = cache ? `, or keep the list with ${cache}` : '';
-  return `It reads the whole list of ${target.id} and filters it in the gateway. Bind one of that operation's parameters in "filter"${keep}.`;
+  return `${cost} Bind one of that operation's parameters in "filter"${keep}.`;
 }

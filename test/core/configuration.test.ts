@@ -11,6 +11,7 @@ const rows = [
   { id: 2, city: 'Lyon' },
 ];
 const head = 'sources:\n  a: { type: json, file: rows.json }\n';
+const hardSpace = 'This is a non-breaking space (U+00A0). Replace each with an ordinary space.';
 
 async function using(yaml, use = () => {}, { files = {}, environment = {}, name = 'tributary.yaml' } = {}) {
   const gateway = await createGateway(join(folderWith({ [name]: yaml, 'rows.json': rows, ...files }), name), {
@@ -67,6 +68,9 @@ test.for([
     '3:3 a.a and b.b both give the root field "a". Give one of the sources a "prefix".',
   ],
   [`${head}  a: { type: json, file: rows.json }`, '3:3 Map keys must be unique.'],
+  ['sources:\n\ta: { type: json }', '2:1 Tabs are not allowed as indentation. Indent with spaces.'],
+  ['sources:\n\u00a0\u00a0a: { type: json }', `2:1 ${hardSpace}`],
+  ['sources:\n  a:\n    type:\u00a0json', `3:10 ${hardSpace}`],
   ['', '1:1 The configuration must be a map of keys.'],
 ])('a fault is named with its line: %#', async ([yaml, problem]) => {
   expect(await problemsOf(yaml)).toEqual([problem]);

@@ -6,6 +6,8 @@ import { createGateway } from 'tributary-gateway';
 import { expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
 import { startBackEnds } from '../../src/demo/back-ends.js';
+import { graphqlService } from '../federation/support/service.js';
+import { connectorWith } from '../plugins/support/connector.js';
 import { underlined } from '../support/config-schema.js';
 import { folderWith } from '../support/folder.js';
 
@@ -14,7 +16,7 @@ const corePages = [
   'README.md',
   ...inDocs('caching', 'configuration', 'deployment', 'errors-and-limits', 'getting-started', 'references', 'security'),
 ];
-const sourcePages = inDocs('sql', 'openapi', 'rest', 'soap', 'upstream-auth');
+const sourcePages = inDocs('sql', 'openapi', 'rest', 'soap', 'upstream-auth', 'files', 'connector', 'graphql');
 
 // What the pages on sources mention without showing it.
 const tables = `
@@ -28,6 +30,18 @@ const schemas = {
   'parcel-page.json': object({ parcels: rows, meta: object({ next: { type: 'string' } }) }),
 };
 const secrets = { BILLING_KEY: 'billing-key', PASSWORD: 'a', TOKEN: 'b', KEY: 'c', CLIENT_SECRET: 'd' };
+
+async function otherServices() {
+  const list = (name, field) => ({ name, nodes: [{ name: field }] });
+  const items = [{ countryName: 'Norway', cityName: 'Oslo' }];
+  const geo = await connectorWith(
+    () => ({ queryResult: { success: true, items } }),
+    [list('Countries', 'countryName'), list('Cities', 'cityName')],
+  );
+  const sdl = 'type User { name: String } type Query { user(id: ID!): User }';
+  const accounts = await graphqlService(sdl, { user: ({ id }) => ({ name: `user ${id}` }) });
+  return { GEO_URL: geo.url, GEO_KEY: geo.secretKey, GEO_CODE: 'code', ACCOUNTS_URL: accounts.endpoint };
+}
 
 function blocksOf(page) {
   const fences = readFileSync(page, 'utf8')
@@ -72,10 +86,10 @@ test.for([...corePages, ...sourcePages])('the examples in %s work', async (page)
   if (sourcePages.includes(page))
     files['tributary.yaml'] = JSON.stringify({ sources: parse(files['tributary.yaml']).sources });
   const blocks = blocksOf(page);
+  const environment = { ...backEnds.environment, ...secrets, ...(await otherServices()) };
   let started = 0;
 
   async function start(name = 'tributary.yaml') {
-    const environment = { ...backEnds.environment, ...secrets };
     const gateway = await createGateway(join(folderWith(files), name), { environment, log: false });
     onTestFinished(() => gateway.close());
     expect(gateway.warnings).toEqual([]);

@@ -15,8 +15,7 @@ test('it tests each connection, and advises on each slow reference', async () =>
   expect(stderr).toMatch(
     /yaml:\d+:\d+ reference "customer": It costs a call .* sources\.crm\.operations\.GetCustomer\.batch/,
   );
-  expect(stderr).toMatch(/reference "discount": It reads the whole list of catalog\.listDiscounts/);
-  expect(stderr).not.toMatch(/reference "(product|lines)"/);
+  expect(stderr).not.toMatch(/reference "(product|lines|discount)"/);
 
   await backEnds.stop('crm');
   const failed = await check('--json');
@@ -29,6 +28,21 @@ test('it tests each connection, and advises on each slow reference', async () =>
       .findIndex((text) => text.includes('endpoint:')) + 1;
   expect(errors).toMatchObject([{ line, message: expect.stringMatching(/source "crm": .* Check "endpoint"/) }]);
   expect((await check('--offline')).code).toBe(0);
+});
+
+test('a whole list with no parameter to bind is mended by a cache', async () => {
+  const warningsWith = async (more) => {
+    const sources = { towns: { type: 'json', file: 'towns.json', ...more } };
+    const references = [
+      { from: 'towns.towns', field: 'next', to: 'towns.towns', filter: '{!target.id!} == {!source.near!}' },
+    ];
+    const project = projectWith({ 'towns.json': [{ id: 1, near: 1 }], 'tributary.yaml': { sources, references } });
+    return JSON.parse((await project.run(['check', '--json'])).stdout).warnings.map(({ message }) => message);
+  };
+  expect(await warningsWith({})).toEqual([
+    expect.stringMatching(/gateway\. Keep the list with sources\.towns\.operations\.towns\.cache/),
+  ]);
+  expect(await warningsWith({ cache: { timeToIdle: 60 } })).toEqual([]);
 });
 
 test('one run reports faults of every stage, each once and on its line', async () => {

@@ -96,7 +96,7 @@ test.for([
     'The "mine" source type failed',
   ],
   ['refuses', { rows: () => Promise.reject(new GatewayError('FORBIDDEN', 'No.')) }, 'FORBIDDEN', 'No.'],
-  ['hangs', { rows: () => new Promise(() => {}) }, 'UPSTREAM_TIMEOUT', 'No answer came'],
+  ['hangs', { rows: () => new Promise(() => {}) }, 'UPSTREAM_TIMEOUT', 'No answer came from the "mine" source'],
   ['gives no rows', { rows: () => ({ id: 1 }) }, 'UPSTREAM_INVALID', 'The "mine" source type gave no array'],
   ['miscounts', miscounting, 'UPSTREAM_INVALID', 'The "mine" source type gave 2 results for 1 calls'],
 ])('a plugin that %s spoils only its own field', async ([, definition, code, message]) => {
@@ -113,6 +113,21 @@ test.for([
     },
   ]);
   expect(JSON.stringify(errors)).not.toContain('password');
+});
+
+test('an error inside a row shows no secret', async () => {
+  const rows = ({ settings }) => [{ id: new GatewayError('UPSTREAM_ERROR', `Refused ${settings.token}`) }];
+  const plugin = defineRowSource({
+    type: 'mine',
+    settings: z.object({ token: z.string() }),
+    objects: { things: { fields: { id: 'Int' } } },
+    rows,
+  });
+  const config = { plugins: [plugin], sources: { own: { type: 'mine', token: '${TOKEN}' } } };
+  const gateway = await gatewayWith(config, {}, { environment: { TOKEN: 'open-sesame' } });
+  expect((await gateway.execute({ query: '{ things { id } }' })).errors).toMatchObject([
+    { message: 'Refused [hidden]' },
+  ]);
 });
 
 test.for([

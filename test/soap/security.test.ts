@@ -5,6 +5,8 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { descendants, parseXml, textOf } from '../../src/formats/xml.js';
 import { folderWith } from '../support/folder.js';
+import { gatewayWith } from '../support/gateway.js';
+import { httpServer } from '../support/http-server.js';
 import { plainTypes, schema, serviceOn, wsdlOf } from './support/service.js';
 import { hasCommand } from './support/tools.js';
 
@@ -29,6 +31,16 @@ describe('a UsernameToken', () => {
       createHash('sha1').update(Buffer.from(first.Nonce, 'base64')).update(`${first.Created}pässword`).digest('base64'),
     );
     expect(second.Nonce).not.toBe(first.Nonce);
+  });
+
+  it('does not follow a redirect to another origin', async () => {
+    const other = await httpServer(() => ({}));
+    const { url } = await httpServer((_, response) => response.writeHead(307, { location: other.url }).end());
+    const source = { type: 'soap', wsdl: 'a.wsdl', endpoint: url, wsSecurity: { username: 'u', password: 'p' } };
+    const gateway = await gatewayWith({ sources: { source } }, { 'a.wsdl': wsdl });
+    const { errors } = await gateway.execute({ query: '{ Get }' });
+    expect(errors[0].message).toContain('redirects to another origin');
+    expect(other.requests).toEqual([]);
   });
 
   it('needs its password', async () => {
