@@ -5,22 +5,36 @@ import { startPeer } from '../lib/peers.js';
 import { startTributary } from '../lib/server-process.js';
 import { startOnBlog } from './rest.js';
 
-/** One request at a time. Memory is the peak above what the idle server held. */
-async function cost(server, request, expected, repeats) {
-  const idle = await server.collect();
-  const run = (count, check) => drive(server.origin, () => request, times(count), { connections: 1, check });
-  await run(1, (bytes) => assert.deepEqual(JSON.parse(bytes), { data: expected }));
-  const first = await server.usage();
-  await run(repeats);
-  const before = await server.usage();
-  const latencies = await run(repeats);
-  const after = await server.usage();
-  await server.stop();
-  return {
-    'CPU ms': rounded((after.cpu - before.cpu) / repeats / 1000),
+const rounds = 5;
+
+/**
+ * Sends one request at a time, 500,000 rows' worth a round. The cases take turns, so that a slow spell of the machine
+ * falls on all. Memory is the first request's peak above what the idle server held.
+ */
+async function costs(cases) {
+  const run = ({ server, request }, repeats, check) =>
+    drive(server.origin, () => request, times(repeats), { connections: 1, check });
+  const measured = [];
+  for (const one of cases) {
+    const idle = await one.server.collect();
+    await run(one, 1, (bytes) => assert.deepEqual(JSON.parse(bytes), { data: one.expected() }));
+    measured.push({ memory: (await one.server.usage()).peak - idle.rss, cpu: [], latencies: [] });
+    await run(one, 1_000_000 / one.count);
+  }
+  for (let round = 0; round < rounds; round++) {
+    for (const [index, one] of cases.entries()) {
+      const [repeats, before] = [500_000 / one.count, await one.server.usage()];
+      measured[index].latencies.push(...(await run(one, repeats)));
+      measured[index].cpu.push(((await one.server.usage()).cpu - before.cpu) / repeats / 1000);
+    }
+  }
+  await Promise.all(cases.map(({ server }) => server.stop()));
+  const rowOf = ({ cpu, latencies, memory }) => ({
+    'CPU ms': rounded(quantile(cpu, 0.5)),
     'p50 ms': rounded(quantile(latencies, 0.5)),
-    'MB for one': megabytes(first.peak - idle.rss),
-  };
+    'MB for one': megabytes(memory),
+  });
+  return Object.fromEntries(cases.map(({ name }, index) => [name, rowOf(measured[index])]));
 }
 
 /** The join with 10,000 and 100,000 posts, whose users come a thousand to a call. */
@@ -29,13 +43,20 @@ export async function rows(service) {
     floor: () => startPeer('floor', { BLOG_URL: service.url }),
     Tributary: () => startOnBlog(service, {}, 1000),
   };
-  const table = {};
+  const cases = [];
   for (const [name, start] of Object.entries(starts)) {
     for (const count of [10_000, 100_000]) {
       const request = { query: blog.joinQuery, variables: { page: 0, count } };
-      table[`${name}, ${count} rows`] = await cost(await start(), request, blog.joined(0, count), 1_000_000 / count);
+      cases.push({
+        name: `${name}, ${count} rows`,
+        server: await start(),
+        count,
+        request,
+        expected: () => blog.joined(0, count),
+      });
     }
   }
+  const table = await costs(cases);
   const growth = (name, key) => table[`${name}, 100000 rows`][key] / table[`${name}, 10000 rows`][key];
   console.log(`For ten times the rows, the floor takes ${rounded(growth('floor', 'p50 ms'))} times the time`);
   return {
@@ -49,7 +70,7 @@ export async function rows(service) {
 
 /** Posts from REST joined on equality to as many rows of a file, which the gateway must match itself. */
 export async function hashJoin(service) {
-  const table = {};
+  const cases = [];
   for (const count of [1000, 10_000]) {
     const scores = Array.from({ length: count }, (_, index) => ({ postId: count - 1 - index, score: index % 7 }));
     const config = {
@@ -66,9 +87,12 @@ export async function hashJoin(service) {
     };
     const server = await startTributary(config, { 'blog.json': blog.description(service.url), 'scores.json': scores });
     const request = { query: `{ posts(page: 0, count: ${count}) { id rating { score } } }` };
-    const expected = { posts: scores.toReversed().map(({ postId, score }) => ({ id: postId, rating: { score } })) };
-    table[`${count} by ${count}`] = await cost(server, request, expected, 1_000_000 / count);
+    const expected = () => ({
+      posts: scores.toReversed().map(({ postId, score }) => ({ id: postId, rating: { score } })),
+    });
+    cases.push({ name: `${count} by ${count}`, server, count, request, expected });
   }
+  const table = await costs(cases);
   const [small, large] = Object.values(table);
   return { table, targets: [atMost('Ten times both sides of a join: CPU', large['CPU ms'] / small['CPU ms'], 12)] };
 }

@@ -23,7 +23,7 @@ const announceDev = (url: string): void =>
 export function serve(flags: ServeFlags): Promise<number> {
   if (cluster.isPrimary && (flags.workers ?? 1) > 1) return superviseWorkers(flags.workers!, announce);
   // Left alone, V8 lets the heap grow to four times what is in use before it collects.
-  setFlagsFromString('--heap-growing-percent=50');
+  setFlagsFromString('--heap-growing-percent=80');
   const peers = cluster.isWorker ? workerPeers() : undefined;
   return serveUntilStopped(flags, { logRequests: true, peers }, peers?.announce ?? announce);
 }

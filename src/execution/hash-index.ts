@@ -1,9 +1,17 @@
 import { comparing } from '../model/comparing.js';
-import { isMany, type Compare, type Read } from '../model/condition.js';
+import type { Compare, Read } from '../model/condition.js';
 import type { Row } from '../model/types.js';
 import { follower, termReader, valuesIn, type Parent, type Surroundings } from '../references/values.js';
+import { KeyMap } from './key-map.js';
 
 type Probe = (parent: Parent) => readonly Row[];
+
+/** The rows that share a key. Most keys have one row, which is held as it is. */
+class Several {
+  constructor(readonly rows: Row[]) {}
+}
+
+const none: readonly Row[] = [];
 
 /** Finds the rows that meet a set of equalities, in time that does not grow with the list. */
 export function compileIndex(equalities: readonly Compare[]): (rows: readonly Row[], around: Surroundings) => Probe {
@@ -12,14 +20,10 @@ export function compileIndex(equalities: readonly Compare[]): (rows: readonly Ro
     ofParent: termReader(right),
     key: comparing[as].key,
   }));
-  const isPlain = parts.length === 1 && !isMany(equalities[0]!.left) && !isMany(equalities[0]!.right);
+  const [first] = parts;
 
   /** One key for each combination of the values. */
   function keysOf(read: (part: (typeof parts)[number]) => unknown): unknown[] {
-    if (isPlain) {
-      const value = read(parts[0]!);
-      if (!Array.isArray(value)) return value == null ? [] : [parts[0]!.key(value)].filter((key) => key !== undefined);
-    }
     const columns = parts.map((part) =>
       [...new Set(valuesIn(read(part)).map(part.key))].filter((key) => key !== undefined),
     );
@@ -30,17 +34,35 @@ export function compileIndex(equalities: readonly Compare[]): (rows: readonly Ro
     );
   }
 
+  // The usual join has one value on each side, which needs no list of keys made for each row.
+  const isLone = (value: unknown): boolean => value != null && typeof value !== 'object';
+
   return (rows, around) => {
-    const buckets = new Map<unknown, Row[]>();
+    const buckets = new KeyMap<Row | Several>(rows.length);
+    const add = (key: unknown, row: Row): void => {
+      if (key === undefined) return;
+      const held = buckets.get(key);
+      if (held instanceof Several) held.rows.push(row);
+      else buckets.set(key, held === undefined ? row : new Several([held, row]));
+    };
+    const rowsAt = (key: unknown): readonly Row[] => {
+      const held = buckets.get(key);
+      return held === undefined ? none : held instanceof Several ? held.rows : [held];
+    };
+    const addAll = (row: Row): void => keysOf(({ ofRow }) => ofRow(row, around)).forEach((key) => add(key, row));
+    const findAll: Probe = (parent) => {
+      const keys = keysOf(({ ofParent }) => ofParent(parent, around));
+      return keys.length === 1 ? rowsAt(keys[0]) : [...new Set(keys.flatMap(rowsAt))];
+    };
+
     for (const row of rows) {
-      for (const key of keysOf(({ ofRow }) => ofRow(row, around)))
-        if (!buckets.get(key)?.push(row)) buckets.set(key, [row]);
+      const value = parts.length === 1 ? first!.ofRow(row, around) : undefined;
+      if (isLone(value)) add(first!.key(value), row);
+      else addAll(row);
     }
     return (parent) => {
-      const keys = keysOf(({ ofParent }) => ofParent(parent, around));
-      return keys.length === 1
-        ? (buckets.get(keys[0]) ?? [])
-        : [...new Set(keys.flatMap((key) => buckets.get(key) ?? []))];
+      const value = parts.length === 1 ? first!.ofParent(parent, around) : undefined;
+      return isLone(value) ? rowsAt(first!.key(value)) : findAll(parent);
     };
   };
 }

@@ -93,7 +93,7 @@ function planJoin(join: Join, { label, list = wholeList, wanted, isFresh }: Join
     const around = request.surroundings();
     if (preload) await preload(parents, request, around);
 
-    const set = callsOf(args, around, maxRows);
+    const set = callsOf(args, around, maxRows, parents.length);
     const positions = parents.map((parent) => {
       try {
         return couldMatch?.(parent, around) === false ? noCalls : set.add(parent);

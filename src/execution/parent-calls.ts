@@ -8,6 +8,7 @@ import { setField, type Row, type Scalar } from '../model/types.js';
 import type { Slot } from '../references/push-down.js';
 import { termReader, valuesIn, type Parent, type Surroundings } from '../references/values.js';
 import { withValue } from './access.js';
+import { KeyMap } from './key-map.js';
 
 /** The distinct calls that a field's parents make. */
 export interface CallSet {
@@ -29,7 +30,7 @@ const none: readonly number[] = [];
 export function compileCalls(
   join: Join,
   slots: readonly Slot[],
-): (args: Row, around: Surroundings, maxCalls: number) => CallSet {
+): (args: Row, around: Surroundings, maxCalls: number, parentCount: number) => CallSet {
   const input = (term: Term, rest: Omit<Input, 'read'>): Input => ({ read: termReader(term), ...rest });
   const inputs = [
     ...join.arguments.map(({ term, as, mode, path }) => input(term, { convert: toArgument[as], mode, path })),
@@ -48,9 +49,9 @@ export function compileCalls(
     return slots.length > 0 ? { args, slots: values.slice(join.arguments.length) as (Scalar | null)[] } : { args };
   }
 
-  return (args, around, maxCalls) => {
+  return (args, around, maxCalls, parentCount) => {
     const calls: Call[] = [];
-    const known = new Map<unknown, readonly number[]>();
+    const known = new KeyMap<readonly number[]>(parentCount);
     const positionOf = (id: unknown, values: readonly unknown[]): readonly number[] => {
       let found = known.get(id);
       if (!found) known.set(id, (found = [calls.push(callOf(values, args)) - 1]));

@@ -1,4 +1,4 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 
 const marks: readonly (readonly [encoding: string, bytes: Buffer])[] = [
@@ -20,6 +20,8 @@ export function decodeText(bytes: Buffer, charset?: string, onGuess?: (encoding:
     // Text labelled Latin-1 is Windows-1252 in practice, as browsers also assume.
     return iconv.decode(bytes, /^(iso-?8859-1|latin-?1)$/i.test(encoding) ? 'windows-1252' : encoding);
   }
+  // A plain copy, which is several times faster than decoding.
+  if (isAscii(bytes)) return bytes.toString('latin1');
   if (isUtf8(bytes)) return bytes.toString('utf8', bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? 3 : 0);
   return decodeLegacy(bytes, onGuess);
 }

@@ -250,3 +250,26 @@ test('explain shows the calls, their keys, the cache hits and who filtered', asy
     },
   ]);
 });
+
+test('thousands of keys of any kind find their own rows', async () => {
+  const rows = Array.from({ length: 3000 }, (_, id) => ({
+    id,
+    whole: (id >> 1) - 700,
+    part: (id >> 1) / 4,
+    text: id < 2 ? '' : `${id >> 1}`,
+  }));
+  const keys = ['whole', 'part', 'text'];
+  const references = keys.map((key) => ({
+    from: 'a.a',
+    field: `by_${key}`,
+    to: 'a.a',
+    filter: `{!target.${key}!} == {!source.${key}!}`,
+  }));
+  const gateway = await gatewayWith(
+    { sources: { a: { type: 'json', file: 'a.json' } }, references },
+    { 'a.json': rows },
+  );
+  const { a } = await dataOf(gateway, '{ a { by_whole { id } by_part { id } by_text { id } } }');
+  const pairOf = (id) => [{ id: id & ~1 }, { id: id | 1 }];
+  expect(a).toEqual(rows.map(({ id }) => ({ by_whole: pairOf(id), by_part: pairOf(id), by_text: pairOf(id) })));
+});
