@@ -41,8 +41,8 @@ export const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math
 export const megabytes = (bytes) => Math.round(bytes / 2 ** 20);
 export const rounded = (value) => Number(value.toPrecision(3));
 
-export const seconds = Number(process.env.BENCH_SECONDS ?? 3);
-const rounds = 3;
+export const seconds = Number(process.env.BENCH_SECONDS ?? 1);
+const rounds = 11;
 
 /**
  * Checks each server's answers, warms it, and then measures them in turn for several rounds, so that a slow spell of the
@@ -58,7 +58,7 @@ export async function compare(servers, { requestAt, expectedAt, calls }) {
           `${name} answers ${bytes.toString('utf8', 0, 300)}`,
         );
       await drive(origin, requestAt, times(100), { check });
-      await drive(origin, requestAt, forSeconds(seconds * 2));
+      await drive(origin, requestAt, forSeconds(seconds * 6));
     }
     for (let round = 0; round < rounds; round++) {
       for (const [name, server] of Object.entries(servers))
