@@ -42,7 +42,7 @@ export const megabytes = (bytes) => Math.round(bytes / 2 ** 20);
 export const rounded = (value) => Number(value.toPrecision(3));
 
 export const seconds = Number(process.env.BENCH_SECONDS ?? 1);
-const rounds = 11;
+const rounds = 9;
 
 /**
  * Checks each server's answers, warms it, and then measures them in turn for several rounds, so that a slow spell of the
@@ -75,6 +75,8 @@ export async function compare(servers, { requestAt, expectedAt, calls }) {
 }
 
 async function measure(server, requestAt, calls) {
+  // While the others ran, its connections closed and V8 gave memory back.
+  await drive(server.origin, requestAt, forSeconds(seconds * 1.5));
   const [callsBefore, before, start] = [calls?.(), await server.usage(), performance.now()];
   const latencies = await drive(server.origin, requestAt, forSeconds(seconds));
   const [elapsed, after] = [performance.now() - start, await server.usage()];
