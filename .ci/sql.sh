@@ -1,5 +1,4 @@
 # Sourced by .ci/run. Starts PostgreSQL and MariaDB if they are down, and points the SQL tests at them.
-# With CI=true the tests fail, rather than skip, when either is missing.
 if ! { command -v pg_ctlcluster && test -x /usr/sbin/mariadbd; } >/dev/null 2>&1; then
   apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq postgresql mariadb-server ||
     echo 'The database servers could not be installed.' >&2

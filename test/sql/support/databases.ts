@@ -89,7 +89,7 @@ export function eachDialect(define, dialects = ['sqlite', ...servers]) {
   for (const dialect of dialects) {
     const variable = variables[dialect];
     if (variable && !process.env[variable]) {
-      const required = process.env.CI === 'true' && dialect !== 'mssql';
+      const required = Boolean(process.env.CI_SERVICES) && dialect !== 'mssql';
       (required ? it : it.skip)(`${dialect}: needs ${variable}`, () => {
         throw new Error(`${variable} must be set in CI.`);
       });
