@@ -57,7 +57,7 @@ function parseJsonLike(text: string, file: string, maxDepth: number): unknown {
   try {
     return parseJson(plain);
   } catch (error) {
-    const offset = /position (\d+)/.exec(messageOf(error))?.[1];
+    const offset = /position (\d+)/.exec(messageOf(error))?.[1] ?? bareWordIn(plain);
     if (!/\.json$/i.test(file) || offset === undefined) {
       // YAML in flow style starts as JSON does, and its reader also finds the place where V8 names none.
       const value = parseYaml(text, file, maxDepth);
@@ -67,6 +67,14 @@ function parseJsonLike(text: string, file: string, maxDepth: number): unknown {
     const place = offset === undefined ? {} : positionAt(text, Number(offset));
     throw new SetupError(`The JSON cannot be read: ${reason}.`, { file, ...place });
   }
+}
+
+/** The offset of a value that lacks its quotes, such as `NaN`, for which V8 names no position. */
+function bareWordIn(text: string): number | undefined {
+  for (const { 1: word, index } of text.matchAll(/"[^"\\]*(?:\\.[^"\\]*)*"?|([^\s"{}[\],:]+)/gs)) {
+    if (word && !/^(true|false|null|-?\d[\d.eE+-]*)$/.test(word)) return index;
+  }
+  return undefined;
 }
 
 function parseYaml(text: string, file: string, maxDepth: number): unknown {

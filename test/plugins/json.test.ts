@@ -84,6 +84,7 @@ test.for([
 
 test('a fault is named with its line', async () => {
   await expect(openFile('json', '[\n{"a": 1}\n{"a": 2}]')).rejects.toThrow(/data\.json:3:1 /);
+  await expect(openFile('json', '[\n{"a": -1e3, "b": "NaN"},\n{"a": NaN}]')).rejects.toThrow(/data\.json:3:7 /);
 });
 
 test('a changed file is read again, but not one that has lost its list', async () => {
