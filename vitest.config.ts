@@ -12,5 +12,10 @@ export default defineConfig({
       { find: /^graphql$/, replacement: source('./node_modules/graphql/index.js') },
     ],
   },
-  test: { include: ['test/**/*.test.ts'], testTimeout: 60_000, hookTimeout: 120_000 },
+  test: {
+    include: ['test/**/*.test.ts'],
+    globalSetup: 'test/support/say-skipped.ts',
+    testTimeout: 60_000,
+    hookTimeout: 120_000,
+  },
 });

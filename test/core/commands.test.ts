@@ -117,7 +117,6 @@ test('demo serves the example, and the query that it prints works', async () => 
 });
 
 const corpus = process.env.CORPUS_DIR;
-if (!corpus) console.warn('Skipping the commands on public descriptions: set CORPUS_DIR.');
 
 describe.skipIf(!corpus)('on public descriptions', () => {
   test.for([

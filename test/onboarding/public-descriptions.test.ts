@@ -6,7 +6,6 @@ import { sqliteWith } from '../support/sqlite.js';
 import { projectWith } from './support.js';
 
 const corpus = process.env.CORPUS_DIR;
-if (!corpus) console.warn('Skipping init on public descriptions: set CORPUS_DIR.');
 
 const bank = `<Envelope xmlns="http://schemas.xmlsoap.org/soap/envelope/"><Body>
   <getBankResponse xmlns="http://thomas-bayer.com/blz/"><details><ort>Kiel</ort></details></getBankResponse>

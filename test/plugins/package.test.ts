@@ -1,12 +1,16 @@
-import { execFile } from 'node:child_process';
+import { execFile, spawnSync } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import Database from 'libsql';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, test as always } from 'vitest';
 import { runCli } from '../support/cli.js';
 import { folderWith } from '../support/folder.js';
+
+const lacksTar = Boolean(spawnSync('tar', ['--version']).error);
+if (lacksTar) console.warn('Skipping the tests on the packed package: they need tar.');
+const test = always.skipIf(lacksTar);
 
 const run = promisify(execFile);
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));

@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { roundTrip, validate } from './support/round-trip.js';
-import { corpusFolder, pythonWith } from './support/tools.js';
+import { pythonWith } from './support/tools.js';
 
-const corpus = corpusFolder();
+const corpus = process.env.CORPUS_DIR;
 const python = corpus && pythonWith('lxml');
 const entries = (corpus ? readFileSync(join(corpus, 'wsdl/SOURCES.tsv'), 'utf8').split('\n') : [])
   .map((line) => line.split('\t'))

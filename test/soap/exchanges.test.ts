@@ -4,9 +4,8 @@ import { getNamedType, getNullableType, isAbstractType, isInputObjectType, isLea
 import { describe, expect, it } from 'vitest';
 import { childElement, childElements, descendants, parseXml, textOf } from '../../src/formats/xml.js';
 import { outline, serviceOn } from './support/service.js';
-import { corpusFolder } from './support/tools.js';
 
-const corpus = corpusFolder();
+const corpus = process.env.CORPUS_DIR;
 const root = corpus && join(corpus, 'soap-exchanges');
 const names = root ? readdirSync(root).filter((name) => name.includes('__')) : [];
 

@@ -5,7 +5,6 @@ import { onTestFinished } from 'vitest';
 
 export const redisUrl = process.env.TEST_REDIS_URL;
 if (!redisUrl && process.env.CI_SERVICES) throw new Error('TEST_REDIS_URL must be set in CI.');
-if (!redisUrl) console.warn('Skipping the Redis tests: set TEST_REDIS_URL.');
 
 /** Cache settings with keys of their own, which are deleted when the test ends. */
 export function sharedCache() {

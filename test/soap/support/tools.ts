@@ -18,8 +18,3 @@ export const pythonWith = (module: string) =>
   );
 
 export const hasCommand = (command: string, argument: string) => available(runs(command, argument), command);
-
-export function corpusFolder() {
-  if (!process.env.CORPUS_DIR) console.warn('Skipping the SOAP corpus: CORPUS_DIR is not set.');
-  return process.env.CORPUS_DIR;
-}
