@@ -1,5 +1,5 @@
 import { comparing } from '../model/comparing.js';
-import type { Compare, Read } from '../model/condition.js';
+import { isMany, type Compare, type Read } from '../model/condition.js';
 import type { Row } from '../model/types.js';
 import { follower, termReader, valuesIn, type Parent, type Surroundings } from '../references/values.js';
 import { KeyMap } from './key-map.js';
@@ -12,6 +12,7 @@ class Several {
 }
 
 const none: readonly Row[] = [];
+const isLone = (value: unknown): boolean => value != null && !Array.isArray(value);
 
 /** Finds the rows that meet a set of equalities, in time that does not grow with the list. */
 export function compileIndex(equalities: readonly Compare[]): (rows: readonly Row[], around: Surroundings) => Probe {
@@ -20,7 +21,9 @@ export function compileIndex(equalities: readonly Compare[]): (rows: readonly Ro
     ofParent: termReader(right),
     key: comparing[as].key,
   }));
-  const [first] = parts;
+  // The usual join has one value on each side, which needs no list of keys made for each row.
+  const isPlain = parts.length === 1 && !isMany(equalities[0]!.left) && !isMany(equalities[0]!.right);
+  const plain = isPlain ? parts[0] : undefined;
 
   /** One key for each combination of the values. */
   function keysOf(read: (part: (typeof parts)[number]) => unknown): unknown[] {
@@ -33,9 +36,6 @@ export function compileIndex(equalities: readonly Compare[]): (rows: readonly Ro
       [''],
     );
   }
-
-  // The usual join has one value on each side, which needs no list of keys made for each row.
-  const isLone = (value: unknown): boolean => value != null && typeof value !== 'object';
 
   return (rows, around) => {
     const buckets = new KeyMap<Row | Several>(rows.length);
@@ -56,13 +56,13 @@ export function compileIndex(equalities: readonly Compare[]): (rows: readonly Ro
     };
 
     for (const row of rows) {
-      const value = parts.length === 1 ? first!.ofRow(row, around) : undefined;
-      if (isLone(value)) add(first!.key(value), row);
+      const value = plain?.ofRow(row, around);
+      if (isLone(value)) add(plain!.key(value), row);
       else addAll(row);
     }
     return (parent) => {
-      const value = parts.length === 1 ? first!.ofParent(parent, around) : undefined;
-      return isLone(value) ? rowsAt(first!.key(value)) : findAll(parent);
+      const value = plain?.ofParent(parent, around);
+      return isLone(value) ? rowsAt(plain!.key(value)) : findAll(parent);
     };
   };
 }

@@ -3,7 +3,7 @@ import { exactInteger } from '../model/decimal.js';
 import { messageOf } from '../model/errors.js';
 import { SetupError } from '../model/problems.js';
 import type { TextDocument } from './document.js';
-import { parseJson } from './json.js';
+import { parseJson, stringOr } from './json.js';
 import { positionAt } from './text.js';
 
 const { merge, binary, timestamp } = (yaml as unknown as { types: Record<string, yaml.Type> }).types;
@@ -24,7 +24,7 @@ const schema = yaml.CORE_SCHEMA.extend({
   explicit: [asText(binary), asText(timestamp)],
 });
 
-const stringOrExtra = /"[^"\\]*(?:\\.[^"\\]*)*"?|\/\/[^\n\r]*|\/\*(?:[^*]|\*(?!\/))*(?:\*\/)?/gs;
+const stringOrExtra = stringOr(/\/\/[^\n\r]*|\/\*(?:[^*]|\*(?!\/))*(?:\*\/)?/);
 
 /** Reads a JSON or YAML document, whichever it is. Throws a located `SetupError`. */
 export function parseDataDocument({ location, text }: TextDocument, maxDepth: number): unknown {
@@ -53,7 +53,7 @@ function parseJsonLike(text: string, file: string, maxDepth: number): unknown {
   }
   const plain = text
     .replace(stringOrExtra, (token) => (token[0] === '"' ? token : token.replace(/[^\n\r]/g, ' ')))
-    .replace(/"[^"\\]*(?:\\.[^"\\]*)*"?|,(?=\s*[}\]])/gs, (token) => (token === ',' ? ' ' : token));
+    .replace(stringOr(/,(?=\s*[}\]])/), (token) => (token === ',' ? ' ' : token));
   try {
     return parseJson(plain);
   } catch (error) {
@@ -71,7 +71,7 @@ function parseJsonLike(text: string, file: string, maxDepth: number): unknown {
 
 /** The offset of a value that lacks its quotes, such as `NaN`, for which V8 names no position. */
 function bareWordIn(text: string): number | undefined {
-  for (const { 1: word, index } of text.matchAll(/"[^"\\]*(?:\\.[^"\\]*)*"?|([^\s"{}[\],:]+)/gs)) {
+  for (const { 1: word, index } of text.matchAll(stringOr(/([^\s"{}[\],:]+)/))) {
     if (word && !/^(true|false|null|-?\d[\d.eE+-]*)$/.test(word)) return index;
   }
   return undefined;

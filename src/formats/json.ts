@@ -1,7 +1,12 @@
 import { plainDecimal, shortestDecimal } from '../model/decimal.js';
 
 const largeExponent = /\d[eE][+-]?\d{3}/;
-const stringOrNumber = /"[^"\\]*(?:\\.[^"\\]*)*"?|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/gs;
+const string = /"[^"\\]*(?:\\.[^"\\]*)*"?/;
+
+/** Matches JSON's strings whole, so that `other` is found only outside them. */
+export const stringOr = (other: RegExp): RegExp => new RegExp(`${string.source}|${other.source}`, 'gs');
+
+const stringOrNumber = stringOr(/-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/);
 
 /**
  * `JSON.parse` that loses no digit: a number that a double would change arrives as a string of its digits, which is

@@ -20,7 +20,7 @@ export function decodeText(bytes: Buffer, charset?: string, onGuess?: (encoding:
     // Text labelled Latin-1 is Windows-1252 in practice, as browsers also assume.
     return iconv.decode(bytes, /^(iso-?8859-1|latin-?1)$/i.test(encoding) ? 'windows-1252' : encoding);
   }
-  // A plain copy, which is several times faster than decoding.
+  // ASCII needs only a copy, not decoding.
   if (isAscii(bytes)) return bytes.toString('latin1');
   if (isUtf8(bytes)) return bytes.toString('utf8', bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? 3 : 0);
   return decodeLegacy(bytes, onGuess);
