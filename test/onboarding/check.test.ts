@@ -40,9 +40,21 @@ test('a whole list with no parameter to bind is mended by a cache', async () => 
     return JSON.parse((await project.run(['check', '--json'])).stdout).warnings.map(({ message }) => message);
   };
   expect(await warningsWith({})).toEqual([
-    expect.stringMatching(/gateway\. Keep the list with sources\.towns\.operations\.towns\.cache/),
+    expect.stringMatching(
+      /It reads the whole list of towns\.towns .* Keep the list with sources\.towns\.operations\.towns\.cache/,
+    ),
   ]);
   expect(await warningsWith({ cache: { timeToIdle: 60 } })).toEqual([]);
+});
+
+test('a whole list with a free parameter is mended by binding it', async () => {
+  const sources = { catalog: { type: 'openapi', spec: 'api.yaml' } };
+  const filter = '{!target.price!} < {!source.price!}';
+  const references = [{ from: 'catalog.Product', field: 'cheaper', to: 'catalog.listProducts', filter }];
+  const project = projectWith({ 'api.yaml': example('catalog.yaml'), 'tributary.yaml': { sources, references } });
+  expect((await project.run(['check', '--offline'])).stderr).toMatch(
+    /It reads the whole list of catalog\.listProducts .* Bind one of that operation's parameters/,
+  );
 });
 
 test('one run reports faults of every stage, each once and on its line', async () => {
