@@ -4,5 +4,3 @@ if ! command -v "${CHROMIUM_PATH:-chromium}" >/dev/null; then
     DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends chromium fonts-dejavu-core ||
     echo 'Chromium could not be installed.' >&2
 fi
-# With this set, the tests fail without a browser, where they would otherwise skip.
-export BROWSER_TESTS=required

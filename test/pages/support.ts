@@ -1,17 +1,14 @@
 import { afterAll, onTestFinished, test } from 'vitest';
 import { executablePath, launch, offlinePage } from '../../scripts/chromium.js';
+import { available } from '../support/tools.js';
 
-const isSkipped = !executablePath && process.env.BROWSER_TESTS !== 'required';
-if (isSkipped) console.warn('Skipping the browser tests: install Chromium, or set CHROMIUM_PATH.');
-
-export const browserTest = test.skipIf(isSkipped);
+export const browserTest = test.skipIf(!available(executablePath, 'Chromium, on the PATH or in CHROMIUM_PATH'));
 
 let browser;
 afterAll(async () => (await browser)?.close());
 
 /** A page that can reach loopback alone, with the script errors and policy violations that it meets. */
 export async function openPage(options = {}) {
-  if (!executablePath) throw new Error('Chromium is required, and was not found.');
   const { page, blocked } = await offlinePage(await (browser ??= launch()), options);
   onTestFinished(() => page.context().close());
   const faults = [];

@@ -1,17 +1,14 @@
-import { spawn, spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { dataOf, gatewayWith } from '../support/gateway.js';
+import { pythonWith } from '../support/tools.js';
 import { connectorWith, seal, secretKey, sign } from './support/connector.js';
 
-const python = ['python3', '/usr/bin/python3'].find(
-  (name) => spawnSync(name, ['-c', 'import cryptography']).status === 0,
-);
-const isSkipped = !python && process.env.CONNECTOR_PYTHON !== 'required';
-if (isSkipped) console.warn('Skipping the connector written in Python: it needs python3 with "cryptography".');
+const python = pythonWith('cryptography');
 
-describe.skipIf(isSkipped)('a service written in Python', () => {
+describe.skipIf(!python)('a service written in Python', () => {
   async function start(more = {}) {
     const script = fileURLToPath(new URL('support/connector.py', import.meta.url));
     const child = spawn(python, [script, secretKey], { stdio: ['ignore', 'pipe', 'inherit'] });

@@ -1,4 +1,4 @@
-import { execFile, spawnSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
@@ -7,18 +7,19 @@ import Database from 'libsql';
 import { afterAll, beforeAll, expect, test as always } from 'vitest';
 import { runCli } from '../support/cli.js';
 import { folderWith } from '../support/folder.js';
+import { hasCommand } from '../support/tools.js';
 
-const lacksTar = Boolean(spawnSync('tar', ['--version']).error);
-if (lacksTar) console.warn('Skipping the tests on the packed package: they need tar.');
-const test = always.skipIf(lacksTar);
+const test = always.skipIf(!hasCommand('tar', '--version'));
 
 const run = promisify(execFile);
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
-const project = mkdtempSync(join(tmpdir(), 'tributary-'));
-const installed = join(project, 'node_modules', manifest.name);
+let project;
+let installed;
 
 // A project outside the checkout, with the packed package and only the dependencies that it declares.
 beforeAll(async () => {
+  project = mkdtempSync(join(tmpdir(), 'tributary-'));
+  installed = join(project, 'node_modules', manifest.name);
   // Some versions of npm run `prepare` even with --ignore-scripts, which would rebuild dist/ beneath other tests.
   const staged = join(project, 'staged');
   for (const name of manifest.files) cpSync(name, join(staged, name), { recursive: true });

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { roundTrip, validate } from './support/round-trip.js';
-import { pythonWith } from './support/tools.js';
+import { pythonWith } from '../support/tools.js';
 
 const corpus = process.env.CORPUS_DIR;
 const python = corpus && pythonWith('lxml');

@@ -4,7 +4,7 @@ import { expect, it } from 'vitest';
 import { folderWith } from '../support/folder.js';
 import { roundTrip, validate } from './support/round-trip.js';
 import { complexType, element, extension, schema, sequence, wrapper, wsdlOf } from './support/service.js';
-import { pythonWith } from './support/tools.js';
+import { pythonWith } from '../support/tools.js';
 
 const python = pythonWith('lxml');
 

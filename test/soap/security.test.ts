@@ -8,7 +8,7 @@ import { folderWith } from '../support/folder.js';
 import { gatewayWith } from '../support/gateway.js';
 import { httpServer } from '../support/http-server.js';
 import { plainTypes, schema, serviceOn, wsdlOf } from './support/service.js';
-import { hasCommand } from './support/tools.js';
+import { hasCommand } from '../support/tools.js';
 
 const wsdl = wsdlOf(schema(plainTypes));
 const textsOf = ({ request }) =>

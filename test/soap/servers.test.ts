@@ -10,7 +10,7 @@ import { folderWith } from '../support/folder.js';
 import { httpServer } from '../support/http-server.js';
 import { dataOf, gatewayWith } from '../support/gateway.js';
 import { complexType, element, optional, plainTypes, schema, sequence, wrapper, wsdlOf } from './support/service.js';
-import { pythonWith } from './support/tools.js';
+import { pythonWith } from '../support/tools.js';
 
 describe.for(['soap', 'soap12'])("the soap package's server, bound by %s", (soap) => {
   async function start(password) {

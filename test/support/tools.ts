@@ -1,9 +1,9 @@
 import { spawnSync } from 'node:child_process';
 
-/** Says why a suite skips. Where SOAP_TOOLS is "required", a missing tool is a failure instead. */
-function available<Found>(found: Found, what: string): Found {
+/** Says why a suite skips. Under `.ci/run`, a missing tool is a failure instead. */
+export function available<Found>(found: Found, what: string): Found {
   if (found) return found;
-  if (process.env.SOAP_TOOLS === 'required') throw new Error(`These tests need ${what}.`);
+  if (process.env.CI_SERVICES) throw new Error(`These tests need ${what}.`);
   console.warn(`Skipping the tests that need ${what}.`);
   return found;
 }
